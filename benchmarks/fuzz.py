@@ -154,15 +154,15 @@ def executions(parser: str, seed: int) -> Iterator[tuple[bytes, Exception | None
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("parser", choices=PARSERS)
-    options.add_argument("--seconds", type=float, default=600)
+    options.add_argument("--seconds", type=float, default=600, help="of CPU time")
     options.add_argument("--seed", type=int, default=0)
     options.add_argument("--crashes", type=Path, default=Path("out/fuzz"), help="where to keep an input of each kind")
     arguments = options.parse_args()
     logging.disable(logging.WARNING)
     counts: Counter[str] = Counter()
     kinds: set[tuple[object, ...]] = set()
-    deadline, runs = time.monotonic() + arguments.seconds, executions(arguments.parser, arguments.seed)
-    while time.monotonic() < deadline:
+    deadline, runs = time.process_time() + arguments.seconds, executions(arguments.parser, arguments.seed)
+    while time.process_time() < deadline:
         for data, error in islice(runs, 20):
             outcome = "read" if error is None else "refused" if isinstance(error, InputError) else "crashed"
             counts[outcome] += 1
