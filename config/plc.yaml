@@ -17,10 +17,11 @@ servers:
       M1:  # Siemens S7-1500: one number for the state. The double quotes belong to the ids.
         state: 'ns=3;s="Mill"."State"'
         states: {idle: [0, 4], setup: [1], busy: [2], down: [3, 99], aborted: [5]}
-        job: 'ns=3;s="Mill"."Job"'           # this and the next five are optional
+        job: 'ns=3;s="Mill"."Job"'           # this and the next six are optional
         step: 'ns=3;s="Mill"."Step"'
         finished_job: 'ns=3;s="Mill"."LastJob"'
         finished_step: 'ns=3;s="Mill"."LastStep"'
+        aborts: 'ns=3;s="Mill"."AbortCount"'
         remaining: 'ns=3;s="Mill"."Remaining"'
         repair: 'ns=3;s="Mill"."RepairTime"'
         time_unit: 0.001                     # those two count milliseconds

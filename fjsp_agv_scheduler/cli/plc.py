@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from ..formats.files import expanded, resolve
 from ..model.base import InputError
 from ..model.signals import Health, Level, MachineReport, OperationRef
 from .common import emit, say
@@ -44,7 +45,7 @@ def discover(
         "server_certificate": server_certificate,
         "trust_store": trust_store,
     }
-    security = {key: path.absolute() for key, path in files.items() if path}
+    security = {key: expanded(path).absolute() for key, path in files.items() if path}
     if (security or user) and not (certificate and private_key and bool(server_certificate) != bool(trust_store)):
         raise InputError("a secure link needs --certificate, --private-key, and --server-certificate or --trust-store")
     url = _checked(url)
@@ -70,7 +71,6 @@ def check(
 ) -> None:
     """Show each machine's live state, or what is wrong."""
     from ..formats.documents import load_document
-    from ..formats.files import resolve
     from ..formats.load import load_shop
     from ..plc.config import PlcConfig
     from ..plc.links import PlcLinks
@@ -103,6 +103,7 @@ def certificate(
     """Make the scheduler's own certificate and key."""
     from ..plc.certificates import make_certificate, thumbprint
 
+    folder = expanded(folder)
     made = make_certificate(folder / "client.der", folder / "client.key", host=host, days=days)
     print(f"certificate: {folder / 'client.der'}\nprivate_key: {folder / 'client.key'}")
     say(f"Its thumbprint is {thumbprint(made)}, and it is valid until {made.not_valid_after_utc:%Y-%m-%d}.")
@@ -116,7 +117,7 @@ def pin(url: UrlArgument, file: Annotated[Path, typer.Argument(metavar="FILE", h
     from ..plc.discover import fetch_certificate
 
     shown = _ask(url, fetch_certificate(_checked(url)))
-    write_new(file, der(shown))
+    write_new(expanded(file), der(shown))
     print(f"server_certificate: {file}")
     say(f"Its thumbprint is {thumbprint(shown)}. Compare that with the one in the PLC's own tool before you use it.")
 
@@ -172,5 +173,6 @@ def _describe(report: MachineReport) -> str:
         report.remaining and f"{report.remaining:g} s to go",
         report.repair and f"repaired in {report.repair:g} s",
         report.finished and f"last finished {name(report.finished)}",
+        report.aborts is not None and f"abort count {report.aborts}",
     ]
     return ", ".join(fact for fact in facts if isinstance(fact, str))

@@ -14,6 +14,7 @@ from .state import State
 from .tracks import MachineTrack, Part, Run
 
 _AT_REST = (MachineState.IDLE, MachineState.SETUP)
+_ASK = "say whether it is done"
 
 
 def take_report(state: State, report: MachineReport) -> None:
@@ -40,7 +41,7 @@ def take_report(state: State, report: MachineReport) -> None:
 
 
 def _gist(report: MachineReport) -> tuple[object, ...]:
-    return report.state, report.current, report.finished, report.aborted
+    return report.state, report.current, report.finished, report.aborted, report.aborts
 
 
 def _follow(state: State, machine: MachineTrack, last: MachineReport) -> None:
@@ -60,10 +61,11 @@ def _follow(state: State, machine: MachineTrack, last: MachineReport) -> None:
     if finished and (run := machine.run) and _still_on(report, run) and not _names(finished, run.job, run.step):
         _finish_unseen(state, machine, finished)  # late news of the operation before
         finished = None
-    if machine.run and _close_run(state, machine, machine.run, finished):
-        if finished and machine.last_done and not _names(finished, *machine.last_done):
-            _finish_unseen(state, machine, finished)
-    elif finished:
+    if machine.run is None:
+        _hold_if_aborted_unseen(state, machine, last)
+    elif _close_run(state, machine, machine.run, last, finished):
+        finished = None if finished and machine.last_done and _names(finished, *machine.last_done) else finished
+    if finished:
         _finish_unseen(state, machine, finished)
     if machine.run is None:
         _open_run(state, machine, last)
@@ -90,7 +92,9 @@ def _still_on(report: MachineReport, run: Run) -> bool:
     return report.state not in _AT_REST and report.current is not None and _names(report.current, run.job, run.step)
 
 
-def _close_run(state: State, machine: MachineTrack, run: Run, finished: OperationRef | None) -> bool:
+def _close_run(
+    state: State, machine: MachineTrack, run: Run, last: MachineReport, finished: OperationRef | None
+) -> bool:
     """End the running operation where the report shows that it is over."""
     report = machine.report
     busy = report.state is MachineState.BUSY
@@ -98,19 +102,22 @@ def _close_run(state: State, machine: MachineTrack, run: Run, finished: Operatio
     if run.job is None or (run.assumed and other and busy):
         if report.state in _AT_REST or (busy and report.current is not None):
             drop_run(state, machine, f"{machine.name} has changed its work")
-        return machine.run is None
-    if finished or (report.finished and _names(report.finished, run.job, run.step) and _idles(report, run)):
+    elif finished and finished.job == run.job and (finished.step or run.step) >= run.step:
         _finish(state, machine, run, confirmed=True)
-    elif report.aborted and not busy and not other:
-        _abort(state, machine, run)
+    elif finished:
+        _finish_unless_in_doubt(state, machine, run, last, overtaken=True)
     elif busy and not other:
         run.interrupted = run.unconfirmed = False
+    elif (report.aborted and not other) or _counts_its_abort(report, last, run):
+        _abort(state, machine, run)
     elif report.state is MachineState.DOWN and not other:
         run.interrupted = True
     elif run.unconfirmed:
         drop_run(state, machine, f"{machine.name} had not started {run.job}")
-    elif report.finished is None and not run.interrupted:
-        _finish(state, machine, run, confirmed=False)
+    elif _seems_done(report, run):
+        _finish_unless_in_doubt(state, machine, run, last, overtaken=False)
+    elif _differ(report.aborts, run.aborts):
+        abandon(state, machine, _may_have_aborted(machine, run.step))
     elif other and report.state is not MachineState.IDLE:
         abandon(state, machine, f"{machine.name} went on to other work without finishing step {run.step}")
     else:
@@ -118,8 +125,52 @@ def _close_run(state: State, machine: MachineTrack, run: Run, finished: Operatio
     return machine.run is None
 
 
-def _idles(report: MachineReport, run: Run) -> bool:
-    return report.state in _AT_REST and not run.interrupted and not report.aborted
+def _differ(count: int | None, earlier: int | None) -> bool:
+    """Any change counts, since a counter may wrap around or be reset."""
+    return count is not None and earlier is not None and count != earlier
+
+
+def _counts_its_abort(report: MachineReport, last: MachineReport, run: Run) -> bool:
+    """The count has moved before our eyes, so it is about this operation."""
+    watched = last.state is not MachineState.UNKNOWN and not run.unconfirmed
+    return watched and last.aborts == run.aborts and _differ(report.aborts, run.aborts)
+
+
+def _seems_done(report: MachineReport, run: Run) -> bool:
+    """The machine has left the operation, and has no way to tell more."""
+    if report.finished is None:
+        return not run.interrupted and not report.names_finished
+    return not run.interrupted and report.state in _AT_REST and _names(report.finished, run.job, run.step)
+
+
+def _finish_unless_in_doubt(
+    state: State, machine: MachineTrack, run: Run, last: MachineReport, *, overtaken: bool
+) -> None:
+    """No tag says how the operation ended. `overtaken`: the machine has finished another one since."""
+    report = machine.report
+    if report.aborts is not None and run.aborts is not None:
+        in_doubt = report.aborts != run.aborts
+    else:
+        in_doubt = overtaken or report.aborted or last.state is MachineState.UNKNOWN
+    if overtaken and (run.assumed or run.interrupted):
+        abandon(state, machine, f"{machine.name} has finished other work and perhaps not step {run.step}; {_ASK}")
+    elif in_doubt:
+        abandon(state, machine, _may_have_aborted(machine, run.step))
+    else:
+        _finish(state, machine, run, confirmed=report.finished is not None)
+
+
+def _hold_if_aborted_unseen(state: State, machine: MachineTrack, last: MachineReport) -> None:
+    """An operation began and was given up between two reports. The released one is the likeliest."""
+    report, released = machine.report, machine.next
+    if _differ(report.aborts, last.aborts) and not report.aborted and not last.aborted:
+        state.tell(Topic.MACHINE, f"{machine.name} has counted an abort that was not seen.", Level.WARN)
+        if released and released.ready_at is not None and (part := state.part(released.job)):
+            parts.hold(state, part, _may_have_aborted(machine, released.step))
+
+
+def _may_have_aborted(machine: MachineTrack, step: int) -> str:
+    return f"{machine.name} may have aborted step {step} unseen; {_ASK}"
 
 
 def drop_run(state: State, machine: MachineTrack, reason: str) -> Part | None:
@@ -255,6 +306,7 @@ def start(state: State, machine: MachineTrack, part: Part, started: float) -> Ru
     else:
         state.check_drift(machine.name, ends, planned)
     machine.run = Run(part.name, part.step, started, duration, ends, planned or ends, machine.setup)
+    machine.run.aborts = machine.report.aborts
     machine.next, machine.setup, machine.setup_ends = None, 0.0, 0.0
     part.machine = part.station = machine.name
     state.machine_news = True

@@ -95,6 +95,8 @@ class Run:
     """It stopped unfinished, so an idle machine does not mean that it is done."""
     unconfirmed: bool = False
     """Named by a machine that was down, and never seen running."""
+    aborts: int | None = None
+    """The machine's count of aborts when it started."""
 
 
 @dataclass

@@ -4,7 +4,7 @@ Reports are levels: each tells the whole state of one machine or AGV, so a repea
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Protocol, TypeVar
 
@@ -39,6 +39,10 @@ class MachineReport:
     remaining: float | None = None
     repair: float | None = None
     """How much longer the outage is expected to last."""
+    aborts: int | None = None
+    """A count that changes with each operation that it gives up. Unlike `aborted`, it outlasts the next start."""
+    names_finished: bool = field(default=False, compare=False)
+    """The PLC has a place for `finished`, so None there means that it has finished nothing."""
 
 
 class AgvState(str, Enum):

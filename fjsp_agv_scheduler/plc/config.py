@@ -12,7 +12,7 @@ from ..model.secret import Secret
 from ..model.shop import Shop
 from .addresses import parse_address
 
-PLAIN_TAGS = ("state", "job", "step", "finished_job", "finished_step", "aborted", "remaining", "repair")
+PLAIN_TAGS = ("state", "job", "step", "finished_job", "finished_step", "aborted", "aborts", "remaining", "repair")
 
 _Part = TypeVar("_Part")
 
@@ -176,6 +176,8 @@ class MachineConfig(_Section):
     finished_job: Node | None = None
     finished_step: Node | None = None
     aborted: Node | None = None
+    aborts: Node | None = None
+    """A counter of the operations that were given up."""
     remaining: Node | None = None
     repair: Node | None = None
     time_unit: Positive = 1.0

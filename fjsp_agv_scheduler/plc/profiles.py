@@ -54,10 +54,11 @@ class Interpreter:
         self._follow(reading)
         try:
             current, finished, aborted = _work(values)
+            aborts = _count(values, "aborts")
         except Unreadable:
             if reading.state is not DOWN:
                 raise
-            current, finished, aborted = None, None, False  # a fault is news even so
+            current, finished, aborted, aborts = None, None, False, None  # a fault is news even so
         remaining, repair = (self._duration(values.get(gauge)) for gauge in GAUGES)
         return MachineReport(
             self._machine,
@@ -67,6 +68,8 @@ class Interpreter:
             aborted or self._aborted,
             remaining,
             repair if reading.state is DOWN else None,
+            aborts,
+            names_finished="finished_job" in values or "JobOrderList" in values,
         )
 
     def _follow(self, reading: _Reading) -> None:
@@ -98,6 +101,15 @@ def _truth(values: Values, role: str) -> bool:
     if not isinstance(value := _good(values, role), int):
         raise _unexpected(role, value)
     return bool(value)
+
+
+def _count(values: Values, role: str) -> int | None:
+    if role not in values:
+        return None
+    value = _good(values, role)
+    if isinstance(value, bool) or not re.fullmatch("-?[0-9]{1,20}", number := value_key(value)):
+        raise _unexpected(role, value)
+    return int(number)
 
 
 def _work(values: Values) -> tuple[OperationRef | None, OperationRef | None, bool]:

@@ -86,6 +86,8 @@ def _plc_config(plcs: VirtualPlcs, shop: Shop, scenario: Scenario) -> Frozen:
         behaviour = scenario.behaviour(name)
         if behaviour.picks != "released":
             machine.pop("dispatch", None)
+        if not behaviour.counts_aborts:
+            del machine["aborts"]
         if not behaviour.reports_job:
             for tag in ("job", "step", "finished_job", "finished_step"):
                 machine.pop(tag, None)

@@ -23,7 +23,7 @@ STATE_CODES = {MachineState.IDLE: 1, MachineState.SETUP: 2, MachineState.BUSY: 3
 
 _CYCLE = timedelta(seconds=0.1)
 """A machine's reports are stamped at least this far apart, however much faster than life the simulation runs."""
-_STATUS: dict[str, Any] = {"state": 0, "aborted": False, "remaining": 0.0, "repair": 0.0}
+_STATUS: dict[str, Any] = {"state": 0, "aborted": False, "aborts": 0, "remaining": 0.0, "repair": 0.0}
 _JOB_IDS: dict[str, Any] = {"job": "", "step": 0, "finished_job": "", "finished_step": 0}
 _NEXT_JOB: dict[str, Any] = {"job": "", "step": 0, "product": "", "part_ready": False}
 _TYPES = {int: ua.VariantType.Int32, float: ua.VariantType.Double, bool: ua.VariantType.Boolean}
@@ -188,6 +188,7 @@ def _tag_values(report: MachineReport) -> dict[str, Any]:
         "finished_job": finished.job if finished else "",
         "finished_step": (finished and finished.step) or 0,
         "aborted": report.aborted,
+        "aborts": report.aborts or 0,
         "remaining": float(report.remaining or 0),
         "repair": float(report.repair or 0),
     }

@@ -57,6 +57,7 @@ class Behaviour(Frozen):
     """Each operation starts up to this much later than it could."""
     reports_job: bool = True
     reports_remaining: bool = False
+    counts_aborts: bool = True
 
 
 class Scenario(Frozen):

@@ -39,7 +39,8 @@ def any_event(rng, state):
     order = agv and agv.order
     if kind < 0.4 or (kind < 0.8 and not agv):
         level = pick(*MachineState, MachineState.IDLE, MachineState.BUSY)
-        return MachineReport(pick(*state.machines), level, ref(), ref(), rng.random() < 0.1, estimate, estimate)
+        tags = ref(), ref(), rng.random() < 0.1, estimate, estimate, pick(None, 0, 0, 0, 1), pick(False, True)
+        return MachineReport(pick(*state.machines), level, *tags)
     if kind < 0.8:
         outcomes = (Outcome(order.id, pick(*Result, Result.DONE)),) if order and rng.random() < 0.4 else ()
         load = pick(None, None, None, order and order.job, job)

@@ -4,7 +4,9 @@ import pytest
 
 from fjsp_agv_scheduler.control.events import LocatePart, RedoStep, ScrapJob
 from fjsp_agv_scheduler.control.status import PartState
+from fjsp_agv_scheduler.journal.durable import DurableController
 from fjsp_agv_scheduler.model.signals import Level, Phase
+from fjsp_agv_scheduler.solver.api import repair
 
 from .rig import EITHER, Rig, make_shop
 
@@ -130,6 +132,91 @@ def test_aborts_can_be_decided_by_a_setting(policy, endings, queued):
     rig = running(on_abort=policy)
     rig.machine(5, "M1", "idle", aborted=True)
     assert (rig.endings, len(rig.queue("M1"))) == (endings, queued)
+
+
+def after_a_gap(*report, counts=(None, None), gap=True, **more):
+    """M1 runs J1 while J2 waits there, and its next report is this one."""
+    rig = two_waiting(on_abort="scrap")
+    rig.machine(6, "M1", "busy", ("J1", 1), aborts=counts[0])
+    if gap:
+        rig.machine(7, "M1", "unknown")
+    rig.machine(50, "M1", *report, aborts=counts[1], **more)
+    return rig
+
+
+UNSEEN = "M1 may have aborted step 1 unseen; say whether it is done"
+UNTOLD_ENDS = [("idle", None, ("J2", 1)), ("busy", ("J2", 1)), ("idle",)]
+
+
+@pytest.mark.parametrize("report", UNTOLD_ENDS)
+@pytest.mark.parametrize("counts", [(None, None), (4, 5), (4, 0), (None, 4)])
+def test_an_operation_that_may_have_been_aborted_unseen_is_held(report, counts):
+    rig = after_a_gap(*report, counts=counts)
+    assert (rig.part().state, rig.part().step, rig.part().reason) == (PartState.HELD, 1, UNSEEN)
+    assert rig.endings == [("J2", "finished")] * (len(report) == 3)
+    rig.send(LocatePart("J1", step=2))
+    assert rig.endings[-1] == ("J1", "finished")
+
+
+@pytest.mark.parametrize("report", UNTOLD_ENDS)
+def test_an_unchanged_count_of_aborts_vouches_for_an_unseen_end(report):
+    assert after_a_gap(*report, counts=(4, 4)).endings[0] == ("J1", "finished")
+
+
+@pytest.mark.parametrize("counts", [(None, None), (4, 5)])
+def test_the_finished_tag_vouches_for_the_operation_that_it_names(counts):
+    assert after_a_gap("idle", None, ("J1", 1), counts=counts).endings == [("J1", "finished")]
+
+
+@pytest.mark.parametrize(("before", "after", "finished"), [(None, None, ["J2"]), (0, 1, ["J2"]), (1, 1, ["J1", "J2"])])
+def test_an_abort_that_is_cleared_while_the_scheduler_is_down_finishes_nothing(tmp_path, before, after, finished):
+    shop = make_shop([{"M1": 10}], [{"M1": 30}])
+    with DurableController(tmp_path / "journal.db", shop, repair) as controller:
+        rig = Rig(shop, controller=controller)
+        rig.deliver(2)
+        rig.deliver(6)
+        rig.machine(6, "M1", "busy", ("J1", 1), aborts=before)
+    with DurableController(tmp_path / "journal.db", shop, repair) as rig.controller:
+        rig.now = 50
+        rig.machine(50, "M1", "idle", None, ("J2", 1), aborts=after)
+        assert rig.endings == [(job, "finished") for job in finished]
+        assert [part.reason for part in rig.status.parts] == ([] if "J1" in finished else [UNSEEN])
+
+
+def test_lost_reports_hide_no_abort_from_a_finished_tag():
+    assert after_a_gap("idle", None, ("J2", 1), gap=False).part().reason == UNSEEN
+    assert after_a_gap("busy", ("J2", 1), gap=False, names_finished=True).part().state is PartState.HELD
+
+
+@pytest.mark.parametrize("report", [("idle",), ("down", ("J1", 1)), ("busy", ("J2", 1))])
+def test_a_count_that_is_seen_to_move_is_an_abort(report):
+    assert after_a_gap(*report, counts=(4, 5), gap=False).endings == [("J1", "scrapped")]
+
+
+def test_a_count_that_moves_ahead_of_the_state_is_not_forgotten():
+    rig = after_a_gap("busy", ("J1", 1), counts=(4, 5), gap=False)
+    rig.machine(51, "M1", "idle", aborts=5)
+    assert rig.part().reason == UNSEEN
+
+
+def test_an_abort_whose_start_was_not_seen_either_holds_the_released_part():
+    rig = two_waiting()
+    rig.machine(6, "M1", "idle", aborts=0)
+    rig.machine(9, "M1", "busy", ("J2", 1), aborts=1)
+    assert (rig.part("J1").reason, rig.part("J2").state) == (UNSEEN, PartState.PROCESSING)
+
+
+def test_an_unchanged_count_does_not_vouch_for_an_operation_that_was_last_seen_stopped():
+    rig = after_a_gap("down", ("J1", 1), counts=(4, 4))
+    rig.machine(60, "M1", "idle", None, ("J2", 1), aborts=4)
+    assert rig.part().reason == "M1 has finished other work and perhaps not step 1; say whether it is done"
+
+
+def test_a_finished_tag_that_names_another_part_does_not_finish_the_assumed_one():
+    rig = two_waiting()
+    rig.machine(6, "M1", "busy", aborts=0)
+    rig.machine(16, "M1", "idle", None, ("J2", 1), aborts=0)
+    assert (rig.endings, rig.part("J1").state) == ([("J2", "finished")], PartState.HELD)
 
 
 def test_an_operator_may_run_parts_out_of_order():

@@ -24,6 +24,7 @@ from fjsp_agv_scheduler.control.status import PartState
 from fjsp_agv_scheduler.journal.durable import DurableController
 from fjsp_agv_scheduler.journal.replay import replay
 from fjsp_agv_scheduler.model.checker import check
+from fjsp_agv_scheduler.model.plan import Operation
 from fjsp_agv_scheduler.model.shop import Shop
 from fjsp_agv_scheduler.model.signals import (
     AgvReport,
@@ -92,8 +93,13 @@ class Trial:
         picks = rng.choice(("released", "released", "planned", "arrival", "random")) if self.named else "released"
         picks = picks if self.shop.times else "released"
         behaviour = Behaviour(
-            picks=picks, reports_job=self.named, reports_remaining=rng.random() < 0.3, delay=rng.choice((0, 0, 2))
+            picks=picks,
+            reports_job=self.named,
+            reports_remaining=rng.random() < 0.3,
+            delay=rng.choice((0, 0, 2)),
+            counts_aborts=seed % 4 < 2,
         )
+        self.counted = behaviour.counts_aborts
         self.world = World(self.shop, scenario.model_copy(update={"machines": {"*": behaviour}}), seed=seed)
         self.settings = ControlSettings(
             min_gain=0,
@@ -241,11 +247,15 @@ class Trial:
                     self.at(self.world.now + self.rng.choice((0, 0.5, 6)), self.optimise, command, self.life)
                 case events.JobEnded():
                     self.endings.append(command)
+                case events.Observed(row=Operation(aborted=False) as row) if self.named:
+                    assert row.step < self.world.next_step(row.job), "an unfinished step counts as done"
                 case events.Notice(text=text):
                     print(f"{self.world.now:8.3f} {text}")
                     assert "could" not in text, "the controller has made a situation that the solver refuses"
                     if " is held: " in text:
                         assert "aborted" in text or not self.sees_all, "a job is held for nothing"
+                        if "aborted" in text and self.counted:
+                            assert any(report.aborts for report in self.world.machine_reports()), "none was aborted"
                         self.seen["holds"] += 1
                         self.at(self.world.now + 5, self.operators_round)
 

@@ -34,6 +34,22 @@ def test_namespaces_are_resolved_again_after_a_restart(plc, other_plc, relay, co
     plc.run(plc.forget_sessions())
 
 
+def test_an_abort_while_the_link_is_cut_shows_in_the_count(plc, relay, connect, until):
+    tag, machine = plc.add_machine()
+    machine["aborts"] = plc.add(f"{tag}.aborts", 65535, ua.VariantType.UInt16)
+    plc.set((tag, 1))
+    links = connect(relay.listen(), {"M1": machine})
+    links.shows("M1", "busy")
+    relay.freeze()
+    plc.set((tag, 0), (f"{tag}.aborts", ua.Variant(0, ua.VariantType.UInt16)))
+    relay.cut()
+    relay.thaw()
+    links.shows("M1", "idle")
+    seen = [(report.state.value, report.aborts) for report in links.reports("M1")]
+    assert seen == [("unknown", None), ("busy", 65535), ("unknown", None), ("idle", 0)]
+    plc.run(plc.forget_sessions())
+
+
 def test_a_change_of_namespaces_with_no_restart_starts_a_new_session(plc, connect, until):
     links = connect(plc, {"M1": plc.add_machine()[1]})
     links.shows("M1", "idle")

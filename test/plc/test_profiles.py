@@ -77,6 +77,19 @@ def test_times_are_given_in_the_shops_unit():
     assert {reader.report({"state": -1, "repair": v}).repair for v in (0, -1, math.inf, BAD, "soon", True)} == {None}
 
 
+def test_the_count_of_aborts_is_a_whole_number():
+    counts = [
+        interpreter(**TAGS).report({"state": 0, "aborts": value}).aborts for value in (0, -3, 7.0, "8", 2**64 - 1)
+    ]
+    assert counts == [0, -3, 7, 8, 2**64 - 1]
+    assert {state_of({"state": 0, "aborts": value}, **TAGS) for value in (BAD, None, True, 0.5, "x")} == {"unknown"}
+
+
+def test_an_empty_finished_tag_differs_from_none():
+    reports = [interpreter(**TAGS).report({"state": 0} | more) for more in ({}, {"finished_job": ""})]
+    assert [(report.finished, report.names_finished) for report in reports] == [(None, False), (None, True)]
+
+
 def test_an_abort_stands_until_the_next_operation():
     reader = interpreter(**TAGS)
     assert [reader.report({"state": value}).aborted for value in (1, "010", 0, -1, 1)] == [0, 1, 1, 1, 0]

@@ -12,7 +12,7 @@ from fjsp_agv_scheduler.sim.plcs import NextJob, VirtualPlcs
 
 ODD = '铣床; "2".next.job'
 SHOP = Shop(machines=["M1", ODD], seconds_per_unit=0.3)
-IDLE = [MachineReport(name, MachineState.IDLE) for name in SHOP.machine]
+IDLE = [MachineReport(name, MachineState.IDLE, aborts=0) for name in SHOP.machine]
 
 
 def until(condition):
@@ -55,14 +55,14 @@ def test_a_burst_of_reports_arrives_whole_and_in_order(plcs, links):
     for number in range(1, 16):
         work = OperationRef(f"J{number // 2}", number)
         shown += [
-            MachineReport("M1", MachineState.BUSY, work, finished, remaining=number / 7),
-            MachineReport("M1", MachineState.DOWN, work, finished, repair=3.3),
-            MachineReport("M1", MachineState.BUSY, work, finished),
+            MachineReport("M1", MachineState.BUSY, work, finished, remaining=number / 7, aborts=0),
+            MachineReport("M1", MachineState.DOWN, work, finished, repair=3.3, aborts=0),
+            MachineReport("M1", MachineState.BUSY, work, finished, aborts=0),
         ]
         finished = work
         if number % 3:  # otherwise the next one starts with no idle state between
-            shown.append(MachineReport("M1", MachineState.IDLE, None, finished))
-    shown.append(MachineReport("M1", MachineState.IDLE, OperationRef("last"), finished, aborted=True))
+            shown.append(MachineReport("M1", MachineState.IDLE, None, finished, aborts=0))
+    shown.append(MachineReport("M1", MachineState.IDLE, OperationRef("last"), finished, aborted=True, aborts=1))
     plcs.show(shown)
     assert reports_up_to(links, shown[-1]) == shown
 
@@ -83,7 +83,7 @@ def test_a_restart_loses_the_next_job_and_the_link_restores_it(plcs, links):
     until(lambda: plcs.next_jobs()["M1"])
     plcs.stop()
     assert plcs.next_jobs()["M1"] is None
-    fault = MachineReport("M1", MachineState.DOWN)
+    fault = MachineReport("M1", MachineState.DOWN, aborts=2)
     plcs.show([fault])
     plcs.start()
     assert [report.state for report in reports_up_to(links, fault)] == [MachineState.UNKNOWN, MachineState.DOWN]

@@ -95,8 +95,8 @@ def test_it_tells_every_change_in_order():
     news, step = world.poll(), OperationRef("J1", 1)
     assert [n.phase for n in news if isinstance(n, AgvReport)] == [Phase.AT_PICKUP, Phase.CARRYING, Phase.IDLE]
     assert news[-2:] == [
-        MachineReport("M1", MachineState.BUSY, current=step),
-        MachineReport("M1", MachineState.IDLE, finished=step),
+        MachineReport("M1", MachineState.BUSY, current=step, aborts=0),
+        MachineReport("M1", MachineState.IDLE, finished=step, aborts=0),
     ]
 
 
@@ -153,7 +153,7 @@ def test_times(events, shop, trip, operation):
 def test_an_outage_never_tells_its_duration():
     world = plant({"at": 3, "machine_down": "M1", "duration": 10})
     first_step(world)
-    assert MachineReport("M1", MachineState.DOWN, current=OperationRef("J1", 1)) in world.poll()
+    assert MachineReport("M1", MachineState.DOWN, current=OperationRef("J1", 1), aborts=0) in world.poll()
 
 
 def test_a_part_in_a_dead_machine_cannot_be_fetched_but_one_that_waits_there_can():
@@ -239,7 +239,7 @@ def test_an_aborted_part_waits_for_its_verdict(then, rows):
     carry(world, order("t1"))
     release(world)
     world.advance(4)
-    assert world.machine_reports()[0].aborted
+    assert (world.machine_reports()[0].aborted, world.machine_reports()[0].aborts) == (True, 1)
     release(world)
     assert spans(run(world).operations) == rows
     assert Verdict("J1", then == "redo") in world.poll()

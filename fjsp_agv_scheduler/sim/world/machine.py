@@ -21,7 +21,7 @@ class SimulatedMachine(Resource):
         self._state = MachineState.IDLE
         self._current: OperationRef | None = None
         self._finished: OperationRef | None = None
-        self._aborted = False
+        self._aborted, self._aborts = False, 0
         self._running: tuple[Part, float, float] | None = None
         """The part, its start and its setup time."""
         self._last_made = self._set_up_for = machine.product
@@ -49,6 +49,8 @@ class SimulatedMachine(Resource):
             finished=self._finished if named else None,
             aborted=self._aborted,
             remaining=self.left if timed and self._running else None,
+            aborts=self._aborts if self._behaviour.counts_aborts else None,
+            names_finished=named,
         )
 
     def start_next(self) -> bool:
@@ -79,6 +81,7 @@ class SimulatedMachine(Resource):
             return None
         part = self._running[0]
         self.give_up()
+        self._aborts += 1
         self._end(aborted=True)
         self.tell()
         return part
