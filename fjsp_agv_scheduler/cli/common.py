@@ -13,14 +13,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..formats.files import replacing, require_writable, resolve
+from ..formats.files import CHART_SUFFIXES, expanded, require_suffix, require_writable, resolve
 from ..model.base import MAX_AGVS, InputError
 
 if TYPE_CHECKING:
     from ..model.plan import Plan
     from ..model.shop import Shop
-
-CHART_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def positive_seconds(value: float | None) -> float | None:
@@ -106,7 +104,7 @@ def check_outputs(
             require_writable(path)
             if Path(path).suffix.lower() == ".xlsx":
                 require_library("openpyxl")
-            if (identity := _identity(Path(path))) in taken:
+            if (identity := _identity(expanded(path))) in taken:
                 raise InputError(f"{path}: this is also {taken[identity]}; choose another name")
             taken[identity] = "another output"
 
@@ -129,11 +127,6 @@ def check_chart(path: str | Path | None) -> None:
     if path is not None:
         require_suffix(path, CHART_SUFFIXES)
         require_library("matplotlib")
-
-
-def require_suffix(path: str | Path, suffixes: tuple[str, ...]) -> None:
-    if Path(path).suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
 
 
 def require_library(name: str) -> None:
@@ -162,8 +155,7 @@ def write_gantt(shop: "Shop", plan: "Plan", path: str | Path | None, **options: 
     if path is not None:
         from ..report.gantt import save_gantt
 
-        with replacing(path) as scratch:
-            save_gantt(shop, plan, scratch, **options)
+        save_gantt(shop, plan, path, **options)
 
 
 def show_summary(text: str, output: str | Path | None) -> None:

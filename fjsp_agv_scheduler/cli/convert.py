@@ -12,7 +12,6 @@ from .common import (
     StartOption,
     check_outputs,
     emit,
-    require_suffix,
     say,
 )
 
@@ -28,7 +27,7 @@ def convert(
     ] = "-",
 ) -> None:
     """Turn tables, a benchmark or a floor plan into a shop file, to which you can add constraints."""
-    from ..formats.files import write_text
+    from ..formats.files import require_suffix, write_text
     from ..formats.load import load_shop
     from ..formats.shops import shop_json, shop_yaml
 

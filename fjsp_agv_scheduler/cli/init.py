@@ -7,13 +7,14 @@ from typing import Annotated
 
 import typer
 
-from ..formats.files import config_folder, read_text, write_text
+from ..formats.files import config_folder, expanded, read_text, write_text
 from ..model.base import InputError
 from .common import check_outputs, say
 
 
 def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
     """Write a commented starter shop, its configuration, and the same shop as tables."""
+    folder = expanded(folder)
     targets = {folder / name: text for name, text in _starter().items()}
     for target in targets:
         if os.path.lexists(target):

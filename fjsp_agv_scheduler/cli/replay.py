@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ..formats.files import expanded
 from . import common
 
 JournalArgument = Annotated[str, typer.Argument(metavar="JOURNAL", help="A scheduler's journal. It may be in use.")]
@@ -15,7 +16,7 @@ def replay(journal: JournalArgument, output: common.OutputOption = None, gantt: 
 
     common.check_outputs([output, gantt], [journal, f"{journal}-wal", f"{journal}-shm", f"{journal}.lock"])
     common.check_chart(gantt)
-    run = read_journal(journal)
+    run = read_journal(expanded(journal))
     record = run.record
     if not run.complete:
         common.say("The journal has dropped its oldest history, so the record starts later than the run.")

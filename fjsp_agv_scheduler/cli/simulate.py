@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..formats.files import expanded
 from ..model.base import InputError
 from . import common
 
@@ -77,7 +77,7 @@ def simulate(
     if gazebo:
         from ..sim.gazebo.bench import run_gazebo
 
-        pictures = None if output in (None, "-") else Path(str(output)).parent
+        pictures = None if output in (None, "-") else expanded(str(output)).parent
         record = run_gazebo(
             shop,
             scenario,
@@ -119,7 +119,7 @@ def _check_work(shop: "Shop", scenario: "Scenario") -> None:
     if not shop.jobs and not any(event.new_job for event in scenario.events):
         raise InputError("there are no jobs to run; list them under `jobs`, or give --orders")
     if any(agv.battery for agv in shop.agvs):
-        solve(shop, algorithm="dispatch")  # refuses a trip that no battery can make
+        solve(shop, algorithm="dispatch")  # a run starts from this plan, so it must keep within the batteries
 
 
 @contextmanager
@@ -166,7 +166,7 @@ def _run_in_process(
             algorithm=algorithm,
             seed=seed,
             iterations=iterations,
-            journal=journal,
+            journal=None if journal is None else expanded(journal),
             observe=observe,
             stop=stop,
             pace=pace,

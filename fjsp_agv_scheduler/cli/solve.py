@@ -59,10 +59,10 @@ def solve(
 
 
 def _export(shop: "Shop", shop_file: str, path: str) -> None:
-    from ..formats.files import replacing
+    from ..formats.files import replacing, require_suffix
     from ..solver.milp import export_model
 
-    common.require_suffix(path, (".mps", ".lp"))
+    require_suffix(path, (".mps", ".lp"))
     with replacing(path) as scratch, common.blaming(shop_file):
         export_model(shop, scratch)
     common.say(f"Wrote {path}.")

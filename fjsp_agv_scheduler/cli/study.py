@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..formats.files import expanded
 from ..model.base import MAX_AGVS, InputError
 from . import common
 
@@ -146,7 +146,7 @@ def paper(
         from ..study.document import Finding, save_report
         from ..study.paper import FULL, QUICK, load_instances, reproduce
 
-        shops = {} if instances is None else load_instances(Path(instances).expanduser())
+        shops = {} if instances is None else load_instances(expanded(instances))
         sections = reproduce(runner, shops, QUICK if quick else FULL)
         page = save_report(runner.folder, "The GAIVNS paper, reproduced", sections)
         for section in sections:
@@ -160,7 +160,7 @@ def paper(
 def _runner(output: str, threads: int | None, dask: str | None) -> Iterator["Runner"]:
     if dask is not None and threads is not None:
         raise InputError("--threads counts this computer's cores, so it cannot go with --dask")
-    folder = Path(output).expanduser()
+    folder = expanded(output)
     common.check_outputs([folder / "report.html", folder / "runs" / "any.json"])
     for library in ("matplotlib", "scipy"):
         common.require_library(library)

@@ -12,6 +12,7 @@ from .encodings import decode
 
 MAX_FILE_BYTES = 64 * 2**20
 EXAMPLE = "example:"
+CHART_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def config_folder() -> Path:
@@ -20,10 +21,15 @@ def config_folder() -> Path:
     return package / "config" if (package / "config").is_dir() else package.parent / "config"
 
 
+def expanded(path: str | Path) -> Path:
+    """With ~ as the home folder. No shell does that for Python, for a quoted name or for --output=~/plan.json."""
+    return Path(os.path.expanduser(path))
+
+
 def resolve(path: str | Path) -> Path:
     """The file that `path` stands for. `example:NAME` is the shipped NAME.yaml."""
     if not str(path).startswith(EXAMPLE):
-        return Path(os.path.expanduser(path))
+        return expanded(path)
     shipped = {file.stem: file for file in sorted(config_folder().glob("*.yaml"))}
     name = str(path).removeprefix(EXAMPLE).removesuffix(".yaml")
     if name not in shipped:
@@ -49,10 +55,10 @@ def read_text(path: str | Path) -> str:
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """A scratch path with the same suffix, which becomes `path` if the block ends well."""
-    if _is_stream(Path(path)):
-        yield Path(path)
+    if _is_stream(expanded(path)):
+        yield expanded(path)
         return
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(expanded(path)))
     scratch = target.with_name(f".{secrets.token_hex(6)}{Path(path).suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -74,14 +80,19 @@ def write_text(path: str | Path, text: str, encoding: str = "utf-8") -> None:
         scratch.write_bytes(text.encode(encoding))
 
 
+def require_suffix(path: str | Path, suffixes: tuple[str, ...]) -> None:
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+
+
 def require_writable(path: str | Path) -> None:
     """Raises what writing `path` would raise, and leaves nothing behind."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(expanded(path)))
     try:
         nearest = next(place for place in (target, *target.parents) if place.exists())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    if _is_stream(Path(path)):
+    if _is_stream(expanded(path)):
         return
     if target.is_dir():
         raise InputError(f"{path}: cannot be written: it is a folder")

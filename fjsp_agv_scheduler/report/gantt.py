@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerPatch
 from matplotlib.patches import Patch, Rectangle
 
+from ..formats.files import CHART_SUFFIXES, replacing, require_suffix
 from ..model.base import InputError
 from ..model.checker import shop_of
 from ..model.plan import Plan
@@ -23,13 +24,13 @@ JOB_COLOURS = (
     *("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF"),
     *("#44BB99", "#BBCC33", "#AAAA00", "#CC79A7", "#E69F00", "#DDDDDD"),
 )
-SUFFIXES = (".png", ".svg", ".pdf")
 _BREAK_COLOUR = "#E8E8E8"
 _LABEL_POINTS = 7.5
 _LONGEST_NAME = 28
 _MOST_LABELS = 1500
 _MOST_BREAKS = 2000
 _MOST_ORDER_MARKS = 6
+_PLACES = ["pickup", "dropoff", "station"]
 _UNITS = {1: "seconds", 60: "minutes", 3600: "hours", 86400: "days"}
 
 
@@ -68,15 +69,26 @@ def save_gantt(
     """Write a chart of a plan or a record as PNG, SVG or PDF, by the suffix of `path`.
 
     `critical_path` outlines the rows that decide the makespan. `planned` adds another plan, in thin bars.
+    The file is replaced whole or not at all.
     """
-    if Path(path).suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: the name must end in {' or '.join(SUFFIXES)}")
+    require_suffix(path, CHART_SUFFIXES)
+    for each in filter(None, (plan, planned)):
+        _require_same_names(shop, each)
     rows = len(shop.machines) + len(shop.agvs)
     width = min(24.0, max(12.0, 0.4 * len(plan.operations) / len(shop.machines)))
     figure = Figure(figsize=(width, 1.6 + min(0.42 * rows, max(10.0, 0.14 * rows), 60.0)), layout="constrained")
     with no_glyph_warnings():
         draw_gantt(figure.add_subplot(), shop, plan, title=title, critical_path=critical_path, planned=planned)
-        figure.savefig(path, dpi=130)
+        with replacing(path) as scratch:
+            figure.savefig(scratch, dpi=130)
+
+
+def _require_same_names(shop: Shop, plan: Plan) -> None:
+    rows = [*plan.operations, *plan.transports, *plan.charges, *plan.outages]
+    jobs, resources = {job.name for job in (*shop.jobs, *plan.added_jobs)}, {*shop.machine, *shop.agv}
+    for keys, known in ((["job"], jobs), (["machine", "agv", "resource"], resources), (_PLACES, set(shop.stations))):
+        if unknown := {getattr(row, key) for row in rows for key in keys if hasattr(row, key)} - known:
+            raise InputError(f"the plan names {min(unknown)!r}, which the shop {shop.name!r} does not have")
 
 
 def draw_gantt(

@@ -118,16 +118,26 @@ def test_help_and_loading_import_nothing_heavy():
     assert (run.returncode, run.stdout.strip()) == (0, "")
 
 
-@pytest.mark.parametrize(
-    "command", [["solve"], ["simulate"], ["solve", "--algorithm", "milp"], ["solve", "--export-model", "shop.lp"]]
-)
+@pytest.mark.parametrize("command", [["solve", "--algorithm", "milp"], ["solve", "--export-model", "shop.lp"]])
 def test_what_only_the_solver_refuses_names_the_file_too(fjsp_agv, command):
     shop = {
         "machines": ["Saw"],
-        "agvs": [{"name": "AGV1", "battery": {"drain": 50, "charge_rate": 1}}],
+        "agvs": [{"name": "AGV1", "battery": {"drain": 1, "charge_rate": 1}}],
         "travel": {"stations": ["LU", "Saw"], "empty": [[0, 2], [2, 0]]},
         "jobs": [{"name": "plank", "steps": [{"Saw": 1}]}],
     }
-    Path("weak.json").write_text(json.dumps(shop))
-    result = fjsp_agv(*command, "weak.json", "--iterations", 100)
-    assert result.status == 2 and "error: weak.json: " in result.err and "batter" in result.err
+    Path("shop.json").write_text(json.dumps(shop))
+    result = fjsp_agv(*command, "shop.json", "--iterations", 100)
+    assert result.status == 2 and "error: shop.json: " in result.err and "batter" in result.err
+
+
+def test_a_tilde_that_no_shell_expanded_is_the_home_folder_in_and_out(fjsp_agv, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    assert [fjsp_agv("init", "~/shop").status for _ in range(2)] == [0, 2]
+    shop, quickly = "~/shop/shop.yaml", ("--algorithm", "dispatch")
+    assert "also an input" in fjsp_agv("solve", shop, f"--output={shop}").err
+    assert fjsp_agv("solve", shop, *quickly, "--output=~/plan.json").status == 0
+    assert fjsp_agv("check", shop, "~/plan.json").status == 0
+    assert fjsp_agv("simulate", shop, *quickly, "--journal=~/journal").status == 0
+    assert fjsp_agv("replay", "~/journal", "--gantt=~/run.svg").status == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]

@@ -100,3 +100,17 @@ def test_a_large_plan_takes_few_artists():
 
 def test_a_plan_of_nothing():
     assert drawn(Shop(machines=["M1"]), Plan(makespan=0, operations=())).get_xlim() == (0, 1)
+
+
+def test_a_chart_is_saved_as_a_plan_is(tmp_path):
+    save_gantt(*example(), tmp_path / "new" / "chart.svg")
+    assert [path.name for path in (tmp_path / "new").iterdir()] == ["chart.svg"]
+    with pytest.raises(InputError, match="cannot be written"):
+        save_gantt(*example(), tmp_path / "new" / "chart.svg" / "chart.svg")
+
+
+def test_a_plan_of_another_shop_is_refused(tmp_path):
+    (shop, plan), (_, other) = example(), one_job("X")
+    for plans in ({"plan": other}, {"plan": plan, "planned": other}):
+        with pytest.raises(InputError, match="the plan names 'X'"):
+            save_gantt(shop, path=tmp_path / "chart.png", **plans)
