@@ -7,8 +7,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..model.base import InputError
+from ..model.base import InputError, PlaceError
 from ..model.shop import Shop
+from .batteries import require_range
 from .benchmark import parse_benchmark
 from .documents import Place, locator, validate_tree
 from .files import EXAMPLE
@@ -64,7 +65,13 @@ class Draft:
             shop = validate_tree(self.tree, Shop, self.locate)
         if agvs and shop.times is None:
             raise InputError(f"{self.name}: it has no travel times, so it cannot have AGVs; give them with --layout")
-        return shop if agvs is None or shop.times is None else shop.with_agvs(agvs)
+        if agvs is not None and shop.times is not None:
+            shop = shop.with_agvs(agvs)
+        try:
+            require_range(shop)
+        except PlaceError as error:
+            raise InputError(f"{self.locate(error.path)}: {error}") from None
+        return shop
 
     def with_fleet(self, names: list[str]) -> Shop:
         return validate_tree(self.tree | {"agvs": names}, Shop, self.locate)
@@ -74,7 +81,7 @@ def read_draft(
     path: str | Path, *, layout: Layout = None, orders: str | Path | None = None, start: datetime | None = None
 ) -> Draft:
     paths = [] if not layout else [layout] if isinstance(layout, str | Path) else layout
-    source = read_source(path)
+    source, start = read_source(path), start and start.replace(tzinfo=None)  # dates in tables have no zone
     return draft_from(source, [read_source(path) for path in paths], read_source(orders) if orders else None, start)
 
 
