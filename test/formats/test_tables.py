@@ -55,7 +55,9 @@ def test_operations_read_the_same_however_they_were_saved(file, table, save):
     ("encoding", "name"),
     [
         *(("cp1252", name) for name in ("Gehäuse", "Größe", "Pièce à côté", "Ø 20", "ÖLWANNE", "Peças")),
-        *(("gbk", name) for name in ("测试", "座椅安装", "轴", "A型轴", "仪表总成")),
+        *(("gbk", name) for name in ("测试", "座椅安装", "轴", "A型轴", "仪表总成", "车床", "工件")),
+        *(("cp949", name) for name in ("브라켓 하우징", "세척기 용접 로봇 2")),
+        *(("cp1252", name) for name in ("Bras d\u2019axe", "Dreh–fräsen", "Fläche m²")),
         ("big5", "座椅安裝"),
         ("utf-16", "座椅"),
         ("utf-8-sig", "Gehäuse"),
@@ -65,8 +67,34 @@ def test_names_survive_their_code_page(file, encoding, name):
     assert name in load_shop(file("ops.csv", LONG.replace("B", name), encoding)).job
 
 
-def test_an_unknown_code_page_is_refused(file, refusal):
-    assert "line 5: not text in an encoding" in refusal(file("ops.csv", LONG.replace("B", "Деталь вал"), "cp1251"))
+def test_an_assumed_code_page_is_named_with_a_word_to_judge_it_by(file, caplog):
+    load_shop(file("ops.csv", LONG.replace("B", "Gehäuse 2"), "cp1252"))
+    assert "read as Western (Windows-1252); if 'Gehäuse' is wrong, save it as UTF-8" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1251", "Деталь вал"),
+        ("cp932", "シャフト"),
+        ("cp1250", "Wałek"),
+        ("cp850", "Gehäuse"),
+        ("mac_roman", "Gehäuse"),
+    ],
+)
+def test_an_unknown_code_page_is_refused(file, refusal, encoding, name):
+    assert "line 5: not text in an encoding" in refusal(file("ops.csv", LONG.replace("B", name), encoding))
+
+
+def test_too_little_korean_to_tell_from_chinese_is_refused_with_both_readings(file, refusal):
+    message = refusal(file("ops.csv", LONG.replace("B", "선반"), "cp949"))
+    assert "'선반' in Korean or '急馆' in Chinese; save it as UTF-8" in message
+
+
+def test_a_start_with_a_zone_is_read_on_the_wall_clock_as_the_dates_are(file):
+    orders = file("o.csv", "product,quantity,due\nA,1,2027-03-24 08:00\n")
+    start = datetime.fromisoformat("2027-03-24 06:00+09:00")
+    assert load_shop(file("ops.csv", LONG), orders=orders, start=start).jobs[0].due == 120
 
 
 def test_names_match_in_any_case(file):
