@@ -63,10 +63,14 @@ def bottleneck(shop: Shop, path: list[Link]) -> str:
         return f"the AGVs: trips that queue for one make up {fleet / total:.0%} of the critical path"
     if largest == "idle":
         return f"waiting for a release, maintenance or a repair: {idle / total:.0%} of the critical path"
-    name, time = max((machines if largest == "machines" else routes).items(), key=lambda pair: pair[1])
-    if largest == "machines":
-        return f"{name}: operations that queue for it make up {time / total:.0%} of the critical path"
-    return f"the route of {name}: its own steps and trips make up {time / total:.0%} of the critical path"
+    times = machines if largest == "machines" else routes
+    name, share = max(times, key=times.__getitem__), f"{shares[largest] / total:.0%} of the critical path"
+    if len(times) > 1:
+        what = "the machines: queues for them" if times is machines else "the routes: the jobs' own steps and trips"
+        return f"{what} make up {share}, led by {name} with {times[name] / total:.0%}"
+    if times is machines:
+        return f"{name}: operations that queue for it make up {share}"
+    return f"the route of {name}: its own steps and trips make up {share}"
 
 
 def number(value: float) -> str:

@@ -42,6 +42,15 @@ def test_the_bottleneck_is_named(jobs, name):
     assert lines(shop, solve(shop, algorithm="dispatch"))["Bottleneck"].startswith(name)
 
 
+def test_a_bottleneck_that_several_share_is_given_as_their_sum():
+    steps = [[{"M1": 4}], [{"M1": 4}, {"M2": 1}], [{"M2": 9}]]
+    shop = Shop(machines=["M1", "M2"], jobs=[{"name": f"J{n}", "steps": each} for n, each in enumerate(steps)])
+    rows = [("J0", 1, "M1", 0, 4), ("J1", 1, "M1", 4, 8), ("J1", 2, "M2", 8, 9), ("J2", 1, "M2", 9, 18)]
+    operations = [dict(zip(("job", "step", "machine", "start", "end"), row, strict=True)) for row in rows]
+    text = lines(shop, Plan(makespan=18, operations=operations))["Bottleneck"]
+    assert text == "the machines: queues for them make up 100% of the critical path, led by M2 with 56%"
+
+
 def test_one_agv_is_the_bottleneck_of_the_case():
     shop = load_shop("example:case", agvs=1)
     assert lines(shop, solve(shop, algorithm="dispatch"))["Bottleneck"].startswith("the AGVs")
