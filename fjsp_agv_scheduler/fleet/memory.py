@@ -2,20 +2,22 @@
 
 import os
 from pathlib import Path
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeVar
 
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from ..model.base import InputError
 from ..model.signals import Health, Level
+
+VERSION = 1
 
 _Record = TypeVar("_Record")
 
 
 class _File(BaseModel):
-    version: Literal[1]
-    adapter: str
-    agvs: dict[str, Any]
+    version: int = Field(ge=1)
+    adapter: str = ""
+    agvs: Any = None
 
 
 class Memory(Generic[_Record]):
@@ -32,22 +34,26 @@ class Memory(Generic[_Record]):
             return {}
         try:
             file = _File.model_validate_json(self._path.read_bytes())
+            if file.version > VERSION:
+                cause = f"this is format version {file.version}, and this release reads up to {VERSION}"
+                raise InputError(f"{self._path}: {cause}; upgrade fjsp-agv-scheduler")
             if file.adapter == self._adapter:
                 return self._codec.validate_python(file.agvs)
-            cause = f"was written by the {file.adapter} adapter"
+            cause = f"was written by the {file.adapter} adapter" if file.adapter else "is damaged"
         except FileNotFoundError:
             return {}
         except OSError as error:
             raise InputError(f"{self._path}: cannot be read: {error.strerror}") from None
         except ValidationError:
-            cause = "is damaged, or from a newer version"
+            cause = "is damaged"
         raise InputError(f"{self._path}: the fleet's memory {cause}; move it away once no transport is under way")
 
     def save(self, records: dict[str, _Record]) -> bool:
         """Whether the records are safe on disk. If not, nothing may be sent."""
         if self._path is None:
             return True
-        data = b'{"version":1,"adapter":"%b","agvs":%b}' % (self._adapter.encode(), self._codec.dump_json(records))
+        fields = (VERSION, self._adapter.encode(), self._codec.dump_json(records))
+        data = b'{"version":%d,"adapter":"%b","agvs":%b}' % fields
         try:
             if data != self._saved or self._error:
                 _write_durably(self._path, data)

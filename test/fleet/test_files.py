@@ -60,7 +60,7 @@ def test_the_memory_gives_back_what_was_saved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["", '{"version":2,"adapter":"rmf","agvs":{}}', '{"version":1,"adapter":"vda5050","agvs":{}}']
+    "text", ["", '{"version":1}', '{"version":1,"adapter":"rmf"}', '{"version":1,"adapter":"vda5050","agvs":{}}']
 )
 def test_a_damaged_or_foreign_memory_is_refused_and_kept(tmp_path, text):
     (tmp_path / "m").write_text(text)
