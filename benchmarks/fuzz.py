@@ -14,9 +14,9 @@ import time
 import traceback
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
-from itertools import islice
+from itertools import cycle, islice
 from pathlib import Path
 
 from fjsp_agv_scheduler.formats.documents import parse_document
@@ -27,6 +27,9 @@ from fjsp_agv_scheduler.formats.shops import shop_json
 from fjsp_agv_scheduler.formats.sources import parse_source
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.plan import Plan
+
+Change = Callable[[bytes, random.Random], bytes]
+Executions = Iterator[tuple[bytes, Exception | None]]
 
 STARTER = config_folder() / "starter"
 _TOKENS = r"""0 -0 -1 1 2 0.5 1e400 1e-400 1e308 nan inf .nan NaN 1,5 1.234 1,234 0:02:30 2:30 99999999999999999999
@@ -132,28 +135,41 @@ def _mutate_part(data: bytes, rng: random.Random) -> bytes:
     return packed.getvalue()
 
 
-def executions(parser: str, seed: int) -> Iterator[tuple[bytes, Exception | None]]:
+def mutants(samples: list[bytes], parse: Callable[[bytes], object], seed: int, change: Change = mutate) -> Executions:
     """Endless mutants, each with what it raised. Those that are still read are mutated further."""
-    rng, samples = random.Random(seed), _samples(parser)
-    survivors = list(samples)
+    rng, survivors = random.Random(seed), list(samples)
     while True:
         data = rng.choice(rng.choice([samples, survivors]))
-        inside = parser == "xlsx" and rng.random() < 0.95
         for _ in range(rng.choice([1, 1, 2, 4])):
-            data = _mutate_part(data, rng) if inside else mutate(data, rng)
+            data = change(data, rng)
         try:
-            PARSERS[parser](data)
+            parse(data)
         except Exception as error:
             yield data, error
         else:
-            if inside or parser != "xlsx":
-                survivors = [*survivors[-200:], data]
+            survivors = [*survivors[-200:], data]
             yield data, None
 
 
-def main() -> None:
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("parser", choices=PARSERS)
+def executions(parser: str, seed: int) -> Executions:
+    samples, parse = _samples(parser), PARSERS[parser]
+    if parser != "xlsx":
+        return mutants(samples, parse, seed)
+    # An archive whose own bytes were changed may not open again, so those mutants are kept apart.
+    return mixed([mutants(samples, parse, seed, _mutate_part)] * 19 + [mutants(samples, parse, seed)])
+
+
+def mixed(sources: list[Executions]) -> Executions:
+    return map(next, cycle(sources))
+
+
+def main(
+    parsers: Iterable[str] = PARSERS,
+    executions: Callable[[str, int], Executions] = executions,
+    description: str | None = __doc__,
+) -> None:
+    options = argparse.ArgumentParser(description=description)
+    options.add_argument("parser", choices=list(parsers))
     options.add_argument("--seconds", type=float, default=600, help="of CPU time")
     options.add_argument("--seed", type=int, default=0)
     options.add_argument("--crashes", type=Path, default=Path("out/fuzz"), help="where to keep an input of each kind")

@@ -18,6 +18,8 @@ from ..model.signals import OperationRef
 
 _ORDER_ENCODING = 5014
 _OUR_ID = re.compile(r"fjsp:(?P<run>[^:]*):(?P<job>.+):(?P<step>[0-9]{1,9})")
+_DATA_VALUE_SIZES = (4, 8, 8, 2, 2)
+"""The bytes of a DataValue's status, two timestamps and their picoseconds."""
 
 # The fields of each structure, in order; ? marks an optional one, and * an array.
 _RESOURCE_DETAILS = "?*LocalizedText ?String ?String ?EUInformation ?*Parameter"
@@ -95,7 +97,7 @@ def decode_states(entries: Any) -> dict[str, OrderState]:
         for entry in entries or ():
             # Other code in this process may have taught asyncua the structure.
             body = entry.Body if isinstance(entry, ua.ExtensionObject) else ua_binary.struct_to_binary(entry)
-            (order, *_), parts = _decode("OrderAndState", Buffer(body or b""))
+            (order, *_), parts = _decode("OrderAndState", _Forwards(body or b""))
             if operation_of(order or ""):
                 # An entry with a browse path is a sub-state.
                 states[order] = OrderState(next(number for way, _, number in parts if not way.Elements))
@@ -104,7 +106,18 @@ def decode_states(entries: Any) -> dict[str, OrderState]:
     return states
 
 
+class _Forwards(Buffer):
+    """asyncua's own steps back on a negative length, and so may read the same bytes without end."""
+
+    def read(self, size: int) -> bytes:
+        if size < 0:
+            raise ValueError("a negative length")
+        return super().read(size)
+
+
 def _decode(kind: str, data: Buffer) -> Any:
+    if kind == "Variant":
+        return _skip_variant(data)
     if kind.startswith("*"):
         return [_decode(kind[1:], data) for _ in range(ua_binary.Primitives.Int32.unpack(data))]
     if kind not in _LAYOUTS:
@@ -116,3 +129,31 @@ def _decode(kind: str, data: Buffer) -> Any:
         present >>= field.startswith("?")
         fields.append(None if absent else _decode(field.removeprefix("?"), data))
     return fields
+
+
+def _skip_variant(data: Buffer) -> None:
+    """asyncua would build whatever size one claims, such as two billion nulls from five bytes."""
+    mask = data.read(1)[0]
+    kind = ua.datatype_to_varianttype(mask & 0x3F)
+    count = ua_binary.Primitives.Int32.unpack(data) if mask & 0x80 else 1
+    for _ in range(0 if kind is ua.VariantType.Null else count):
+        _skip_value(kind, data)
+    if mask & 0x40:
+        ua_binary.unpack_uatype_array(ua.VariantType.Int32, data)  # its dimensions
+
+
+def _skip_value(kind: Any, data: Buffer) -> None:
+    """The first three may hold further variants."""
+    if kind is ua.VariantType.Variant:
+        _skip_variant(data)
+    elif kind is ua.VariantType.DataValue:
+        mask = data.read(1)[0]
+        if mask & 1:
+            _skip_variant(data)
+        data.read(sum(size for bit, size in enumerate(_DATA_VALUE_SIZES, 1) if mask >> bit & 1))
+    elif kind is ua.VariantType.ExtensionObject:
+        ua_binary.nodeid_from_binary(data)
+        if data.read(1)[0]:
+            ua_binary.Primitives.Bytes.unpack(data)
+    else:
+        ua_binary.unpack_uatype(kind, data)

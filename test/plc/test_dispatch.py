@@ -1,4 +1,5 @@
 import struct
+from datetime import datetime, timezone
 
 import pytest
 from asyncua import ua
@@ -211,3 +212,24 @@ def test_orders_of_another_run_tell_nothing():
 def test_a_job_list_that_is_none_is_refused(value):
     with pytest.raises(ValueError, match="not a list of job orders"):
         decode_states(value)
+
+
+def order_with_parameter(value):
+    text = ua_binary.Primitives.String.pack
+    order = struct.pack("<I", 1 << 5) + text("fjsp:run:J1:1") + struct.pack("<iI", 1, 0) + text("p") + value
+    return [ua.ExtensionObject(Body=order + struct.pack("<iiBI", 1, 0, 0, OrderState.RUNNING))]
+
+
+def test_the_parameters_of_an_order_are_skipped_whatever_they_hold():
+    now = datetime.now(timezone.utc)
+    stamped = ua.DataValue(ua.Variant("a"), ua.StatusCode(1), now, now, 1, 2)
+    values = [None, 1.5, ["a", "b"], [[1, 2], [3, 4]], stamped, ua.Range(0, 1), ua.ExtensionObject(), ua.NodeId("x", 2)]
+    variants = [*map(ua.Variant, values), ua.Variant([ua.Variant(1), ua.Variant("a")], ua.VariantType.Variant)]
+    nulls = b"\x80" + struct.pack("<i", 2**31 - 1)
+    for value in (*map(ua_binary.variant_to_binary, variants), nulls, b"\x17\x01" + nulls):
+        assert decode_states(order_with_parameter(value)) == {"fjsp:run:J1:1": OrderState.RUNNING}
+
+
+def test_a_length_that_leads_backwards_is_refused():
+    with pytest.raises(ValueError, match="not a list of job orders"):
+        decode_states(order_with_parameter(b"\x8c" + struct.pack("<ii", 2**31 - 1, -4)))
