@@ -9,6 +9,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import yaml
@@ -26,6 +27,11 @@ _WORDS = {"": None, "~": None, "null": None} | {
 _NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,20})?")
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[)')
 _JSON_TEXT = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
+_NESTING = {yaml.MappingStartEvent: 1, yaml.SequenceStartEvent: 1, yaml.MappingEndEvent: -1, yaml.SequenceEndEvent: -1}
+_MOST_EVENTS_FOR_A_LINE = 1_500_000
+"""Finding a line takes a second reading. Further into a file than this, the keys alone name a place."""
+_LONG_TEXT = 64
+"""Text counts as one more value for each so many characters."""
 _TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep"
 _TOO_MANY = f"more than {MAX_VALUES:,} values or {MAX_COLLECTIONS:,} lists and mappings"
 
@@ -108,6 +114,23 @@ class _Node:
     def wants_key(self) -> bool:
         return self.key is None and isinstance(self.value, dict)
 
+    def take_key(self, key: str) -> None:
+        if key in self.value:
+            raise _Refusal(f"the key {key!r} is given twice")
+        self.key = key
+
+    def put(self, value: Any) -> None:
+        if self.key is None:
+            self.value.append(value)
+        elif self.key == "<<":
+            for other in reversed(value) if isinstance(value, list) else [value]:
+                if not isinstance(other, dict):
+                    raise _Refusal("<< merges mappings only")
+                self.merged.update(other)
+        else:
+            self.value[self.key] = value
+        self.key = None
+
 
 class _Builder:
     """Builds the tree from the parser's events, without recursion."""
@@ -121,11 +144,7 @@ class _Builder:
         if getattr(event, "tag", None) not in (None, "!", "tag:yaml.org,2002:str"):
             raise _Refusal(f"tags such as {event.tag!r} are not read; put text that begins with ! in quotes")
         if isinstance(event, yaml.ScalarEvent):
-            plain = event.implicit[0] and not self.open[-1].wants_key
-            value = event.value if not plain else _WORDS[event.value] if event.value in _WORDS else _number(event.value)
-            self._add(
-                self._counted(_Node(value, event.anchor, values=1 + len(event.value) // 64))
-            )  # long text weighs more
+            self._take_scalar(event)
         elif isinstance(event, yaml.CollectionStartEvent):
             empty: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
             self.open.append(self._counted(_Node(empty, event.anchor, collections=1, depth=1)))
@@ -138,6 +157,19 @@ class _Builder:
             if event.anchor not in self.anchors:
                 raise _Refusal(f"the alias *{event.anchor} has no finished anchor before it")
             self._add(self._counted(self.anchors[event.anchor]))
+
+    def _take_scalar(self, event: Any) -> None:
+        parent, text = self.open[-1], event.value
+        is_key = parent.wants_key
+        value = text if is_key or not event.implicit[0] else _WORDS[text] if text in _WORDS else _number(text)
+        if event.anchor or len(text) >= _LONG_TEXT or self.values >= MAX_VALUES:
+            self._add(self._counted(_Node(value, event.anchor, values=1 + len(text) // _LONG_TEXT)))
+        elif is_key:
+            parent.take_key(text)
+        else:  # nearly all of a large file, so it is spared a node
+            self.values += 1
+            parent.values += 1
+            parent.put(value)
 
     def _counted(self, node: _Node) -> _Node:
         self.values += node.values - self.open[-1].wants_key
@@ -155,23 +187,12 @@ class _Builder:
         if parent.wants_key:
             if node.depth:
                 raise _Refusal("a key must be a name, not a list or a mapping")
-            parent.key = str(node.value)
-            if parent.key in parent.value:
-                raise _Refusal(f"the key {parent.key!r} is given twice")
+            parent.take_key(str(node.value))
             return
         parent.values += node.values
         parent.collections += node.collections
         parent.depth = max(parent.depth, node.depth + 1)
-        if parent.key is None:
-            parent.value.append(node.value)
-        elif parent.key == "<<":
-            for other in reversed(node.value) if isinstance(node.value, list) else [node.value]:
-                if not isinstance(other, dict):
-                    raise _Refusal("<< merges mappings only")
-                parent.merged.update(other)
-        else:
-            parent.value[parent.key] = node.value
-        parent.key = None
+        parent.put(node.value)
 
 
 def _events(text: str) -> Iterator[Any]:
@@ -214,29 +235,28 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
 
 def line_of(text: str, path: Sequence[str | int]) -> int | None:
     """The line of the value at `path`, or of the nearest thing around it that is written out."""
-    line, matched = None, -1
-    here: list[Any] = []  # per open collection: the index in a list, or the key in a mapping (None between entries)
+    events = islice(_events(text), _MOST_EVENTS_FOR_A_LINE)
     try:
-        for event in _events(text):
-            if isinstance(event, yaml.CollectionEndEvent):
-                here.pop()
-            elif not isinstance(event, yaml.NodeEvent) or event.start_mark is None:
-                continue
-            else:
-                is_key = bool(here) and here[-1] is None
-                if is_key:
-                    here[-1] = getattr(event, "value", "")
-                if len(here) > matched and here == list(path[: len(here)]):
-                    line, matched = event.start_mark.line + 1, len(here)
-                if matched == len(path) or (matched > 0 and here[:matched] != list(path[:matched])):
-                    break
-                if isinstance(event, yaml.CollectionStartEvent):
-                    here.append(None if isinstance(event, yaml.MappingStartEvent) else 0)
-                    continue
-                if is_key:
-                    continue
-            if here:
-                here[-1] = here[-1] + 1 if isinstance(here[-1], int) else None
-    except (yaml.YAMLError, ValueError, OverflowError):
+        first = node = next(event for event in events if isinstance(event, yaml.NodeEvent))
+        for part in path:
+            if (entry := _entry(events, node, part)) is None:
+                break
+            first, node = entry
+    except (yaml.YAMLError, ValueError, OverflowError, StopIteration):
         return None
-    return line
+    return first.start_mark.line + 1 if first.start_mark else None
+
+
+def _entry(events: Iterator[Any], collection: Any, wanted: str | int) -> tuple[Any, Any] | None:
+    """Reads on to an entry of the collection that has just begun. Returns its first event, and that of its value."""
+    in_mapping, index = isinstance(collection, yaml.MappingStartEvent), 0
+    if not isinstance(collection, yaml.CollectionStartEvent):
+        return None
+    while not isinstance(first := next(events), yaml.CollectionEndEvent):
+        value = next(events) if in_mapping else first
+        if wanted == (getattr(first, "value", None) if in_mapping else index):
+            return first, value
+        depth, index = _NESTING.get(type(value), 0), index + 1
+        while depth:
+            depth += _NESTING.get(type(next(events)), 0)
+    return None
