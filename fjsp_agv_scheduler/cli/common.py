@@ -74,9 +74,8 @@ IterationsOption = Annotated[
 AlgorithmOption = Annotated[
     str, typer.Option("--algorithm", metavar="NAME", help="gaivns, gaivns-paper, ga, iga, lahc, milp or dispatch.")
 ]
-OutputOption = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE|-", help="Write JSON here; - is standard output.")
-]
+OUTPUT_HELP = "Write JSON, or tables to a .csv or .xlsx file; - is standard output."
+OutputOption = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE|-", help=OUTPUT_HELP)]
 GanttOption = Annotated[
     str | None, typer.Option("--gantt", metavar="FILE", help="Draw a Gantt chart (.png, .svg or .pdf).")
 ]
@@ -122,10 +121,13 @@ def blaming(shop_file: str) -> Iterator[None]:
         raise InputError(f"{shop_file}: {error}") from None
 
 
-def check_chart(path: str | Path | None) -> None:
-    """Before any work: a chart of this kind can be drawn."""
-    if path is not None:
-        require_suffix(path, CHART_SUFFIXES)
+def check_kinds(outputs: Iterable[str | None], chart: str | None) -> None:
+    """Before any work: no plan would go as JSON under another format's name, and this kind of chart can be drawn."""
+    for path in filter(None, outputs):
+        if Path(path).suffix.lower() in (*CHART_SUFFIXES, ".jpg", ".html", ".xls", ".ods", ".tsv"):
+            raise InputError(f"{path}: --output writes .json, .csv or .xlsx, and --gantt draws a chart")
+    if chart is not None:
+        require_suffix(chart, CHART_SUFFIXES)
         require_library("matplotlib")
 
 

@@ -15,7 +15,7 @@ def replay(journal: JournalArgument, output: common.OutputOption = None, gantt: 
     from ..journal.replay import replay as read_journal
 
     common.check_outputs([output, gantt], [journal, f"{journal}-wal", f"{journal}-shm", f"{journal}.lock"])
-    common.check_chart(gantt)
+    common.check_kinds([output], gantt)
     run = read_journal(expanded(journal))
     record = run.record
     if not run.complete:

@@ -68,7 +68,7 @@ def simulate(
 
     _check_mode(ros, gazebo, speed, dashboard, {"--iterations": iterations, "--journal": journal})
     require_live_algorithm(algorithm)
-    common.check_chart(gantt)
+    common.check_kinds([output], gantt)
     common.check_outputs([output, gantt, journal], [shop_file, layout, orders, scenario_file])
     shop = load_shop(shop_file, layout=layout, agvs=agvs, orders=orders, start=start)
     scenario = Scenario() if scenario_file is None else load_scenario(scenario_file, shop)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ..model.plan import Plan
     from ..model.shop import Shop
 
-_OUTPUT_HELP = "Write the plan as JSON, or as tables to a .csv or .xlsx file; - is standard output. May be repeated."
+_OUTPUT_HELP = f"{common.OUTPUT_HELP} May be repeated."
 
 
 def solve(
@@ -40,7 +40,7 @@ def solve(
         raise InputError("--critical-path is drawn in the chart, so it needs --gantt FILE")
     if export_model is not None and (outputs or gantt):
         raise InputError("--export-model makes no plan, so it cannot go with --output or --gantt")
-    common.check_chart(gantt)
+    common.check_kinds(outputs, gantt)
     common.check_outputs([*outputs, gantt, export_model], [shop_file, layout, orders])
     shop = load_shop(shop_file, layout=layout, agvs=agvs, orders=orders, start=start)
     if not shop.jobs:

@@ -57,7 +57,7 @@ def test_a_step_of_no_time_waits_its_turn(fjsp_agv):
         (["-o", "tiny.dat"], "also an input"),
         (["-o", "link.json"], "also an input"),
         (["--layout", "layout.txt", "-o", "./layout.txt"], "also an input"),
-        (["-o", "a.png", "--gantt", "a.png"], "also another output"),
+        (["-o", "a.json", "--output", "a.json"], "also another output"),
         (["-o", "tiny.dat/plan.json"], "not a folder"),
         (["-o", "."], "it is a folder"),
         (["-o", "x" * 300], "cannot be written"),
@@ -141,3 +141,9 @@ def test_a_tilde_that_no_shell_expanded_is_the_home_folder_in_and_out(fjsp_agv, 
     assert fjsp_agv("simulate", shop, *quickly, "--journal=~/journal").status == 0
     assert fjsp_agv("replay", "~/journal", "--gantt=~/run.svg").status == 0
     assert [path.name for path in tmp_path.iterdir()] == ["home"]
+
+
+@pytest.mark.parametrize(("command", "name"), [("solve", "plan.png"), ("simulate", "run.XLS"), ("replay", "run.pdf")])
+def test_json_is_not_written_under_the_name_of_another_format(fjsp_agv, command, name):
+    result = fjsp_agv(command, "input", "--output", name)
+    assert result.status == 2 and "--output writes .json, .csv or .xlsx" in result.err and not Path(name).exists()
