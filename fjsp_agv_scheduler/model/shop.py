@@ -207,11 +207,17 @@ class Shop(Frozen):
         return self.chargers or (self.depot,)
 
     def empty_time(self, origin: str, destination: str) -> float:
-        return self.times.time(origin, destination, loaded=False) if self.times else 0.0
+        if origin == destination or (times := self.times) is None:
+            return 0.0
+        index = times.index
+        return times.empty[index[origin]][index[destination]]
 
     def loaded_time(self, pickup: str, dropoff: str) -> float:
         """The loaded drive alone."""
-        return self.times.time(pickup, dropoff, loaded=True) if self.times else 0.0
+        if pickup == dropoff or (times := self.times) is None:
+            return 0.0
+        index = times.index
+        return (times.loaded or times.empty)[index[pickup]][index[dropoff]]
 
     def trip_time(self, pickup: str, dropoff: str) -> float:
         """Loading, the loaded drive and unloading: what a transport's start and end span."""

@@ -41,7 +41,7 @@ class Situation(Frozen):
         return cls(
             machines={machine.name: MachineSituation(product=machine.product) for machine in shop.machines},
             agvs={agv.name: AgvSituation(station=agv.start or shop.depot) for agv in shop.agvs},
-            parts={job.name: PartSituation(station=shop.depot) for job in shop.jobs},
+            parts=dict.fromkeys(shop.job, PartSituation(station=shop.depot)),
         )
 
 
@@ -81,15 +81,18 @@ def _require_fit(shop: Shop, situation: Situation) -> None:
 
 
 def _open_job(shop: Shop, situation: Situation, job: Job, part: PartSituation) -> OpenJob:
-    can_move = shop.times is None or bool(situation.agvs)
+    machines, can_move = situation.machines, shop.times is None or bool(situation.agvs)
     left = job.steps[part.step - 1 :]
     steps: list[dict[str, float]] = []
+    stays, available = part.pinned or not can_move, machines.keys()
     for step in left:
-        stays = not can_move or (part.pinned and not steps)
-        options = {m: t for m, t in step.items() if m in situation.machines and (m == part.station or not stays)}
+        options = step
+        if stays or not step.keys() <= available:
+            options = {m: t for m, t in step.items() if m in machines and (m == part.station or not stays)}
         if not options:
             break
         steps.append(options)
+        stays = not can_move
     must_leave = shop.exit is not None and (bool(left) or part.station != shop.exit)
     waits = len(steps) < len(left) or (must_leave and not can_move)
     ready = max(situation.now, part.ready, job.release)

@@ -47,7 +47,3 @@ class Travel(Frozen):
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.stations)}
-
-    def time(self, origin: str, destination: str, *, loaded: bool) -> float:
-        matrix = self.loaded if loaded and self.loaded is not None else self.empty
-        return 0.0 if origin == destination else matrix[self.index[origin]][self.index[destination]]

@@ -197,6 +197,8 @@ BROKEN = {
     "below the reserve": ("battery", {"agvs.0.battery": BATTERY | {"level": 99}}, {}),
     "charges too fast": ("battery", *charging(level=51)),
     "charges too little": ("battery", *charging(level=49)),
+    "charges to less than empty": (
+        "battery", charging()[0], {"charges": charging(level=-1)[1]["charges"]}),
     "no charger there": ("battery", charging()[0] | {"chargers": ["OUT"]}, charging()[1]),
     "no battery": ("battery", {}, charging()[1]),
     "charges on a trip": ("overlap", *charging(end=5)),
@@ -306,3 +308,12 @@ def test_only_an_agv_that_starts_low_may_reach_a_charger_on_its_reserve():
     assert kinds({"agvs.0.battery": BATTERY}, {"charges": [charge]}) == {"battery"}
     low = {"agvs.1": {"start": "M2", "battery": BATTERY | {"level": 30}}}
     assert kinds(low, {"charges": [charge | {"agv": "AGV2"}]}) == set()
+
+
+@pytest.mark.parametrize(
+    ("level", "charger", "expected"), [(15, "LU", set()), (14, "LU", {"battery"}), (1, "OUT", set())]
+)
+def test_a_battery_may_be_planned_to_run_out_only_on_the_way_to_the_nearest_charger(level, charger, expected):
+    shop = {"chargers": ["LU", "OUT"], "agvs.1": {"start": "M2", "battery": BATTERY | {"level": level}}}
+    charge = {"agv": "AGV2", "station": charger, "start": 3, "end": 4, "level": 10}
+    assert kinds(shop, {"charges": [charge]}) == expected

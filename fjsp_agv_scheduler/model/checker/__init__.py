@@ -42,7 +42,8 @@ def shop_of(shop: Shop, plan: Plan) -> Shop:
 def _check_makespan(case: Case) -> Iterator[Violation]:
     shop, plan = case.shop, case.plan
     ends = [row.end for row in plan.operations]
-    ends += [row.end for row in plan.transports if row.dropoff == shop.exit and row.step > len(shop.job[row.job].steps)]
+    if shop.exit is not None:
+        ends += [t.end for t in plan.transports if t.dropoff == shop.exit and t.step > len(case.steps[t.job])]
     last = max(ends, default=case.situation.now)
     if abs(plan.makespan - last) > case.slack:
         yield Violation("makespan", f"the makespan is given as {plan.makespan:.10g}, but the work ends at {last:.10g}")

@@ -20,16 +20,18 @@ def check_agvs(case: Case) -> Iterator[Violation]:
 
 def _follow_agv(case: Case, agv: Agv, rows: list[Task]) -> Iterator[Violation]:
     shop, state = case.shop, case.situation.agvs[agv.name]
+    empty_time, trip_time = shop.empty_time, shop.trip_time
     free = max(case.situation.now, state.free)
     uptime = Uptime(shop.calendar, case.outages[agv.name])
     gauge = _Gauge(case, agv.battery, uptime, state.battery, state.station) if agv.battery else None
 
     def empty_between(before: Task | None, row: Task) -> float:
-        return shop.empty_time(_destination(before) if before else state.station, _origin(row))
+        return empty_time(_destination(before) if before else state.station, _origin(row))
 
-    before = None
+    station, before = state.station, None
     for row in case.in_order(rows, empty_between, free):
-        empty = empty_between(before, row)
+        origin, destination = (row.pickup, row.dropoff) if isinstance(row, Transport) else (row.station, row.station)
+        empty = empty_time(station, origin)
         if row.start < free - case.slack:
             other = describe(before) if before else f"the time until the AGV is free at {free:.10g}"
             yield Violation("overlap", f"{describe(row)} overlaps {other}")
@@ -37,13 +39,13 @@ def _follow_agv(case: Case, agv: Agv, rows: list[Task]) -> Iterator[Violation]:
             yield wrong
         if not isinstance(row, Transport):
             yield from _check_charger(case, agv, row)
-        elif wrong := case.check_duration(row, shop.trip_time(row.pickup, row.dropoff), uptime):
+        elif wrong := case.check_duration(row, trip_time(origin, destination), uptime):
             yield wrong
         if gauge:
             yield from gauge.follow(row, empty, first=before is None)
         if case.record:
             yield from case.check_running(row, uptime)
-        free, before = max(free, row.end), row
+        station, free, before = destination, row.end if row.end > free else free, row
 
 
 def _origin(row: Task) -> str:
@@ -55,11 +57,11 @@ def _destination(row: Task) -> str:
 
 
 def _check_empty_leg(case: Case, row: Task, empty: float, free: float, uptime: Uptime) -> Violation | None:
-    depart = free if row.depart is None else row.depart
-    arrive = row.arrive if isinstance(row, Transport) and row.arrive is not None else row.start
+    start, depart, arrive = row.start, row.depart, row.arrive if isinstance(row, Transport) else None
+    depart, arrive = free if depart is None else depart, start if arrive is None else arrive
     if depart < free - case.slack:
         return Violation("travel", f"{describe(row)}: the AGV sets off at {depart:.10g}, but is busy until {free:.10g}")
-    if arrive > row.start + case.slack:
+    if arrive > start + case.slack:
         return Violation("travel", f"{describe(row)} starts before the AGV arrives at {arrive:.10g}")
     if (time := uptime.between(depart, arrive)) < empty * case.least - case.slack:
         return Violation(
@@ -75,6 +77,8 @@ def _check_charger(case: Case, agv: Agv, row: Charge) -> Iterator[Violation]:
         yield Violation("battery", f"{describe(row)}: there is no charger there")
     if row.end < row.start - case.slack:
         yield Violation("duration", f"{describe(row)} ends before it starts")
+    if row.level < 0:
+        yield Violation("battery", f"{describe(row)} ends at {row.level:.6g}%, which is less than empty")
 
 
 class _Gauge:
@@ -84,8 +88,8 @@ class _Gauge:
         self._case, self._battery, self._uptime = case, battery, uptime
         self._level = battery.level if level is None else level
         self._slack = case.slack * max(1.0, battery.charge_rate)
-        nearest = min(case.shop.empty_time(station, charger) for charger in case.shop.charging_stations)
-        self._starts_low = self._level - battery.use(nearest) < battery.reserve
+        self._nearest = min(case.shop.empty_time(station, charger) for charger in case.shop.charging_stations)
+        self._starts_low = self._level - battery.use(self._nearest) < battery.reserve
 
     def follow(self, row: Task, empty: float, *, first: bool) -> Iterator[Violation]:
         case, battery = self._case, self._battery
@@ -97,6 +101,8 @@ class _Gauge:
         if used and not on_reserve and self._level < battery.reserve - self._slack:
             below = f"{self._level:.6g}%, below its reserve of {battery.reserve:g}%"
             yield Violation("battery", f"{describe(row)} takes the battery to {below}")
+        elif on_reserve and not case.record and self._level < -self._slack and empty > self._nearest + case.slack:
+            yield Violation("battery", f"{describe(row)}: the battery runs out on the way, past a nearer charger")
         self._level = max(self._level, 0.0)
         if isinstance(row, Charge):
             gain = battery.charge_rate * self._uptime.between(row.start, row.end)

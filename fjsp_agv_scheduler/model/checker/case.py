@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, permutations
+from operator import attrgetter
 from typing import Literal, TypeVar
 
 from ..base import MAX_TIME
@@ -52,7 +53,7 @@ class Uptime:
     """How long one machine or AGV could work: the shop's working time without the resource's own stops."""
 
     def __init__(self, calendar: Calendar, stops: Iterable[tuple[float, float]] = ()) -> None:
-        self._working: Callable[[float], float] = float if calendar.always_open else calendar.working_time
+        self._working = calendar.working_time
         self._stops: list[tuple[float, float]] = []
         for start, end in sorted(stops):
             if self._stops and start <= self._stops[-1][1]:
@@ -61,11 +62,10 @@ class Uptime:
             self._stops.append((start, end))
         lost = (self._working(end) - self._working(start) for start, end in self._stops[:-1])
         self._lost_before = list(accumulate(lost, initial=0.0))
+        self._never_stops = calendar.always_open and not self._stops
 
     def between(self, start: float, end: float) -> float:
-        if self._stops:
-            return self._until(end) - self._until(start)
-        return self._working(end) - self._working(start)
+        return end - start if self._never_stops else self._until(end) - self._until(start)
 
     def stopped(self, time: float, slack: float) -> bool:
         index = bisect_right(self._stops, (time - slack, math.inf)) - 1
@@ -83,6 +83,7 @@ class Case:
     def __init__(self, shop: Shop, plan: Plan, situation: Situation) -> None:
         self.shop, self.plan, self.situation = shop, plan, situation
         self.record = plan.record
+        self.steps = {job.name: job.steps for job in shop.jobs}
         self.slack = 1e-6 + 1e-12 * min(abs(plan.makespan), MAX_TIME)
         self.least = 1.0 - plan.tolerance if plan.record else 1.0
         """The fraction of the shop's times that anything must take."""
@@ -93,13 +94,14 @@ class Case:
 
     def check_duration(self, row: Row, needed: float, uptime: Uptime) -> Violation | None:
         """A planned row takes exactly its time, and a recorded one at least that."""
-        worked, least = uptime.between(row.start, row.end), needed * self.least - self.slack
-        if worked >= least and row.end >= row.start - self.slack and (self.record or worked <= needed + self.slack):
+        start, end = row.start, row.end
+        worked, least = uptime.between(start, end), needed * self.least - self.slack
+        if worked >= least and end >= start - self.slack and (self.record or worked <= needed + self.slack):
             return None
-        if worked >= least or row.end - row.start < least:
+        if worked >= least or end - start < least:
             return Violation("duration", f"{describe(row)} takes {worked:.10g} instead of {needed:.10g}")
         short = f"{describe(row)} needs {needed:.10g}, but has only {max(worked, 0):.10g}"
-        if self.open.between(row.start, row.end) < least:
+        if self.open.between(start, end) < least:
             return Violation("calendar", f"{short} of working time")
         return Violation("outage", f"{short} outside outages and maintenance")
 
@@ -144,8 +146,9 @@ def _departure(row: Row) -> float:
 
 def grouped(rows: Iterable[_Row], field: str) -> dict[str, list[_Row]]:
     groups: dict[str, list[_Row]] = defaultdict(list)
+    key = attrgetter(field)
     for row in rows:
-        groups[getattr(row, field)].append(row)
+        groups[key(row)].append(row)
     return groups
 
 

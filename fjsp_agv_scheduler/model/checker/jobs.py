@@ -30,15 +30,16 @@ def _check_planned_scope(
     name, first = work.job.name, work.part.step
     steps = range(first, first + len(work.steps))
     yield from _each_once(name, [row.step for row in operations], steps)
-    fed: set[int] = set()
+    unfed, pinned = set(range(first, steps.stop + work.to_exit)), work.part.pinned
     for trip in transports:
-        if trip.step in fed or not first <= trip.step < steps.stop + work.to_exit or trip.pickup == trip.dropoff:
+        step = trip.step
+        if step not in unfed or trip.pickup == trip.dropoff:
             yield Violation("extra", f"{describe(trip)} is not needed")
-        fed.add(trip.step)
+        unfed.discard(step)
     for row in operations:
         if row.aborted:
             yield Violation("extra", f"{describe(row)} is aborted, which only a record can be")
-        if work.part.pinned and row.step == first and row.machine != work.part.station:
+        if pinned and row.step == first and row.machine != work.part.station:
             yield Violation("eligibility", f"{describe(row)} is pinned to {work.part.station}")
     if work.to_exit and not _leaves(case, work, transports):
         yield Violation("missing", f"{name} is never carried to the exit {case.shop.exit}")
@@ -87,18 +88,22 @@ def _follow_part(
     case: Case, work: OpenJob, operations: list[Operation], transports: list[Transport]
 ) -> Iterator[Violation]:
     # Within a step, trips and aborted attempts go by time, and the operation that counts comes last.
-    rows: list[tuple[tuple[int, bool, float], Operation | Transport, str, str]]
-    rows = [((trip.step, False, trip.start + trip.end), trip, trip.pickup, trip.dropoff) for trip in transports]
-    rows += [((row.step, not row.aborted, row.start + row.end), row, row.machine, row.machine) for row in operations]
-    rows.sort(key=itemgetter(0))
+    rows: list[tuple[int, bool, float, float, float, str, str, Operation | Transport]] = []
+    for trip in transports:
+        start, end = trip.start, trip.end
+        rows.append((trip.step, False, start + end, start, end, trip.pickup, trip.dropoff, trip))
+    for row in operations:
+        start, end, machine = row.start, row.end, row.machine
+        rows.append((row.step, not row.aborted, start + end, start, end, machine, machine, row))
+    rows.sort(key=itemgetter(0, 1, 2))
     station, ready, before = work.part.station, work.ready, None
-    needs_transport = case.shop.times is not None
-    for _, row, origin, destination in rows:
+    needs_transport, slack = case.shop.times is not None, case.slack
+    for _, _, _, start, end, origin, destination, visit in rows:
         if origin != station and needs_transport:
-            yield Violation("location", f"{describe(row)} needs the part at {origin}, but it is at {station}")
-        if row.start < ready - case.slack:
+            yield Violation("location", f"{describe(visit)} needs the part at {origin}, but it is at {station}")
+        if start < ready - slack:
             if before is None:
-                yield Violation("release", f"{describe(row)} starts before the part is available at {ready:.10g}")
+                yield Violation("release", f"{describe(visit)} starts before the part is available at {ready:.10g}")
             else:
-                yield Violation("precedence", f"{describe(row)} starts before the end of {describe(before)}")
-        station, ready, before = destination, row.end, row
+                yield Violation("precedence", f"{describe(visit)} starts before the end of {describe(before)}")
+        station, ready, before = destination, end, visit

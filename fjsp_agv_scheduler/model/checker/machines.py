@@ -32,25 +32,25 @@ def _follow_machine(case: Case, machine: Machine, rows: list[Operation]) -> Iter
         previous = jobs[before.job].product_name if before else state.product
         return machine.setup_time(previous, jobs[row.job].product_name)
 
-    before = None
+    name, slack, record, before = machine.name, case.slack, case.record, None
     for row in case.in_order(rows, setup_between, free):
-        time, setup = jobs[row.job].steps[row.step - 1].get(machine.name), setup_between(before, row)
+        time, setup = case.steps[row.job][row.step - 1].get(name), setup_between(before, row)
         if time is None:
             yield Violation("eligibility", f"{describe(row)}: that machine cannot do this step")
-        elif wrong := case.check_duration(row, 0.0 if row.aborted and case.record else time, uptime):
+        elif wrong := case.check_duration(row, 0.0 if record and row.aborted else time, uptime):
             yield wrong
-        if row.start < free - case.slack:
+        if row.start < free - slack:
             other = describe(before) if before else f"the time until the machine is free at {free:.10g}"
             yield Violation("overlap", f"{describe(row)} overlaps {other}")
-        elif setup and (gap := uptime.between(free, row.start)) < setup * case.least - case.slack:
+        elif setup and (gap := uptime.between(free, row.start)) < setup * case.least - slack:
             yield Violation("setup", f"{describe(row)} needs a setup of {setup:.10g}, but has only {gap:.10g} for it")
-        if row.setup and not case.record and abs(row.setup - setup) > case.slack:
+        if row.setup and not record and abs(row.setup - setup) > slack:
             yield Violation("setup", f"{describe(row)} gives its setup as {row.setup:.10g} instead of {setup:.10g}")
         if windows:
             yield from maintenance.check(row, setup, time or 0.0)
-        if case.record:
+        if record:
             yield from case.check_running(row, outages)
-        free, before = max(free, row.end), row
+        free, before = row.end if row.end > free else free, row
 
 
 class _Maintenance:

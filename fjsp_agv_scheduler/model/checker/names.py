@@ -10,7 +10,7 @@ from .case import Case, Row, Violation, describe
 def check_names(case: Case) -> Iterator[Violation]:
     shop, plan = case.shop, case.plan
     stations = set(shop.stations)
-    steps = {job.name: len(job.steps) for job in shop.jobs}
+    steps = {name: len(steps) for name, steps in case.steps.items()}
     yield from _known(plan.operations, job=steps, machine=shop.machine)
     yield from _known(plan.transports, job=steps, agv=shop.agv, pickup=stations, dropoff=stations)
     yield from _known(plan.charges, agv=shop.agv, station=stations)
@@ -36,5 +36,5 @@ def _known(rows: tuple[Row, ...], **names: Container[str]) -> Iterator[Violation
 
 def _known_steps(rows: tuple[Operation | Transport, ...], steps: dict[str, int], beyond: int) -> Iterator[Violation]:
     for row in rows:
-        if row.job in steps and not 1 <= row.step <= steps[row.job] + beyond:
+        if (last := steps.get(row.job)) is not None and not 1 <= row.step <= last + beyond:
             yield Violation("unknown", f"{describe(row)}: {row.job} has no step {row.step}")
