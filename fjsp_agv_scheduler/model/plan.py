@@ -1,6 +1,7 @@
 """A plan, or the record of a run: one form for both. Times are clock times in the shop's unit."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal, TypeVar
 
 from pydantic import ConfigDict, Field
 
@@ -87,3 +88,22 @@ class Plan(_Open):
     """In a record: orders that came during the run."""
     dropped: dict[Name, Literal["cancelled", "scrapped"]] = {}
     """In a record: jobs that ended unfinished."""
+
+
+_Row = TypeVar("_Row", bound=_Open)
+
+
+def trusted_rows(kind: type[_Row], rows: Iterable[dict[str, Any]]) -> tuple[_Row, ...]:
+    """Rows from values that we computed: every field, in order and of its exact type.
+
+    This is what unpickling does. Validating a large plan, or `model_construct`, takes several times as long.
+    """
+    built, given, put = [], set(kind.model_fields), object.__setattr__
+    for fields in rows:
+        row = object.__new__(kind)
+        put(row, "__dict__", fields)
+        put(row, "__pydantic_fields_set__", given)
+        put(row, "__pydantic_extra__", None)
+        put(row, "__pydantic_private__", None)
+        built.append(row)
+    return tuple(built)

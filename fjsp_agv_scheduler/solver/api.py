@@ -1,10 +1,13 @@
 """The way into every algorithm."""
 
+import gc
 import importlib
 import logging
 import math
 import os
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from numba.core import event
@@ -85,12 +88,28 @@ def run_search(
     threads: int = 1,
 ) -> Plan:
     """Encode, search, decode and check. Studies pass a `search` with parameters of their own."""
-    encoding = Encoding(shop, situation or Situation.at_start(shop))
-    budget.hold_back(_FINISHING_PER_ENCODING * budget.elapsed)
+    with _no_collections():
+        began = time.thread_time()
+        situation = situation or Situation.at_start(shop)
+        encoding = Encoding(shop, situation)
+        budget.hold_back(_FINISHING_PER_ENCODING * (time.thread_time() - began))
+        start = from_plan(encoding, warm_start) if warm_start else None
     budget.to_clock = lambda makespan: shop.calendar.clock_time(encoding.origin + makespan, ending=True)
-    start = from_plan(encoding, warm_start) if warm_start else None
     best = search(encoding.problem, budget, start, seed, threads) if encoding.jobs else dispatch(encoding.problem)
-    return _checked(shop, to_plan(encoding, best, algorithm), situation)
+    with _no_collections():
+        return _checked(shop, to_plan(encoding, best, algorithm), situation)
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Plans are many small objects with no cycles, and one walk over the compiler's objects outlasts a short limit."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def repair(shop: Shop, situation: Situation, plan: Plan | None) -> Plan:

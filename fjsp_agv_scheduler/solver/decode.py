@@ -206,6 +206,15 @@ def _spend_energy(problem: Problem, table: Timetable, operation: int, agv: int, 
     table.totals[1] += table.stranded[operation]
 
 
+@helper
+def in_range(problem: Problem, table: Timetable, agv: int, pickup: int, dropoff: int) -> bool:
+    """The AGV can make this trip next and then reach a charger, if need be after a full charge."""
+    spare = EPSILON - _level_to_keep(problem, agv, dropoff)
+    if pickup == dropoff or _energy(problem, agv, table.agv_station[agv], pickup, dropoff) <= table.level[agv] + spare:
+        return True
+    return _energy(problem, agv, _best_charger(problem, table, agv, pickup, dropoff), pickup, dropoff) <= 100 + spare
+
+
 @inline
 def _best_charger(problem: Problem, table: Timetable, agv: int, pickup: int, dropoff: int) -> int:
     """The least detour among the chargers in reach, preferring those from which the trip can be made."""

@@ -5,7 +5,7 @@ The part that has been ready longest goes to the machine that would finish it fi
 
 import numpy as np
 
-from .decode import Timetable, new_timetable, operation_start, reset, run_operation, run_trip
+from .decode import Timetable, in_range, new_timetable, operation_start, reset, run_operation, run_trip
 from .jit import helper, inline, kernel
 from .problem import UNSET, Chromosome, Ints, Problem, blank_chromosome, needs_agv, pickup_of
 
@@ -38,6 +38,8 @@ def _complete(
             run_operation(problem, chromosome, table, activity >> 1)
         else:
             fill_genes(problem, chromosome, table, activity >> 1)
+            if len(problem.chargers):
+                _keep_in_range(problem, chromosome, table, activity >> 1)
             run_trip(problem, chromosome, table, activity >> 1)
 
 
@@ -48,6 +50,23 @@ def _ready_longest(problem: Problem, table: Timetable, next_activity: Ints) -> i
         if table.part_ready[job] < earliest and next_activity[job] < 2 * problem.first_operation[job + 1]:
             best, earliest = job, table.part_ready[job]
     return best
+
+
+@helper
+def _keep_in_range(problem: Problem, chromosome: Chromosome, table: Timetable, operation: int) -> None:
+    """Replace a trip that would strand its AGV by the one in range that gets the operation done first, if any."""
+    pickup, ready = pickup_of(problem, chromosome.machine, operation), table.part_ready[problem.job[operation]]
+    if in_range(problem, table, chromosome.agv[operation], pickup, problem.station[chromosome.machine[operation]]):
+        return
+    soonest = np.inf
+    for option in range(problem.options[operation], problem.options[operation + 1]):
+        dropoff = problem.station[option]
+        for agv in range(len(problem.agv_free)):
+            reached = table.agv_free[agv] + problem.empty[table.agv_station[agv], pickup]
+            arrival = ready if pickup == dropoff else max(ready, reached) + problem.trip[pickup, dropoff]
+            end = operation_start(problem, table, operation, option, arrival) + problem.duration[option]
+            if end < soonest and in_range(problem, table, agv, pickup, dropoff):
+                chromosome.machine[operation], chromosome.agv[operation], soonest = option, agv, end
 
 
 @inline

@@ -1,7 +1,7 @@
 """From a shop and a situation to the arrays of a `Problem`."""
 
 from collections.abc import Iterable
-from itertools import accumulate
+from itertools import accumulate, chain, count, repeat
 
 import numpy as np
 
@@ -32,9 +32,9 @@ class Encoding:
         self.options = [step for routing in self._routings for step in routing]
         """By operation: its machines and their times."""
         self.steps = [
-            (job.job.name, job.part.step + index)
+            step
             for job, routing in zip(self.jobs, self._routings, strict=True)
-            for index in range(len(routing))
+            for step in zip(repeat(job.job.name, len(routing)), count(job.part.step), strict=False)
         ]
         """By operation: its job and step."""
         self.problem = self._build()
@@ -51,15 +51,15 @@ class Encoding:
         windows = [self._windows(machine) for machine in self.machines]
         empty, trip = self._travel()
         chargers = _ints(number[name] for name in shop.charging_stations if any(agv.battery for agv in self.agvs))
-        duration = _floats(time for step in self.options for time in step.values())
+        duration = _floats(chain.from_iterable(map(dict.values, self.options)))
         part_ready = _floats(self._since_now(job.ready) for job in self.jobs)
         return Problem(
             job=job,
             first=np.diff(job, prepend=-1) > 0,
             last=np.diff(job, append=len(lengths)) > 0,
-            options=_offsets(len(step) for step in self.options),
+            options=_offsets(map(len, self.options)),
             product=_ints(products.get(job.job.product_name, 0) for job in self.jobs)[job],
-            station=_ints(number[machine] for step in self.options for machine in step),
+            station=_ints(map(number.__getitem__, chain.from_iterable(self.options))),
             duration=duration,
             first_operation=_offsets(lengths),
             part_station=_ints(number[job.part.station] for job in self.jobs),

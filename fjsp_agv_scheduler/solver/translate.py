@@ -1,110 +1,157 @@
 """From a chromosome to a plan, and from an earlier plan back to a chromosome."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.base import InputError
-from ..model.plan import Plan
-from .decode import evaluate, new_timetable
+from ..model.plan import Charge, Operation, Plan, Transport, trusted_rows
+from .decode import DEPART, END, LEVEL_AFTER, START, Timetable, evaluate, new_timetable
 from .dispatch import completed
 from .encoding import Encoding
-from .problem import UNSET, Chromosome, Floats, blank_chromosome
+from .problem import UNSET, Chromosome, Floats, Ints, blank_chromosome
 
-_Key = tuple[float, float, int]
+_Row = TypeVar("_Row", Operation, Transport)
 _ROOM = 2
 """A new step is given at least this many times its own length, for its trip and its wait."""
 
 
 def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -> Plan:
-    problem, stations, table = encoding.problem, encoding.stations, new_timetable(encoding.problem)
+    problem, table = encoding.problem, new_timetable(encoding.problem)
     evaluate(problem, chromosome, table)
     start, end = _on_clock(encoding, table.start, table.end)
+    dropoff = problem.station[chromosome.machine]
+    pickup = np.where(problem.first, problem.part_station[problem.job], np.roll(dropoff, 1))
+
+    by_start = chromosome.order[np.argsort(start[chromosome.order], kind="stable")]
+    worked, carried = by_start[by_start & 1 == 1] >> 1, by_start[by_start & 1 == 0] >> 1
+    worked = worked[dropoff[worked] < len(encoding.machines)]
+    carried = carried[(pickup != dropoff)[carried] & bool(encoding.agvs)]
+    columns = (dropoff, start[1::2], end[1::2], table.lead[1::2])
+    operations = trusted_rows(Operation, _operations(encoding, _zipped(worked, *columns)))
     depart, arrive = _on_clock(encoding, table.depart, table.depart + table.lead[::2])
-    setup = table.lead[1::2].tolist()
-    dropoffs = problem.station[chromosome.machine]
-    pickups = np.where(problem.first, problem.part_station[problem.job], np.roll(dropoffs, 1)).tolist()
-    dropoff, agv, charger = dropoffs.tolist(), chromosome.agv.tolist(), table.charger.tolist()
+    legs = (chromosome.agv, pickup, dropoff, start[::2], end[::2], depart, arrive)
+    transports = trusted_rows(Transport, _transports(encoding, _zipped(carried, *legs)))
+    for index in np.flatnonzero(table.stranded[carried]):
+        raise _stranded(transports[index])
 
-    operations: list[dict[str, Any]] = []
-    transports: list[dict[str, Any]] = []
-    charges: list[dict[str, Any]] = []
-    for activity in sorted(chromosome.order.tolist(), key=start.__getitem__):
-        o = activity >> 1
-        job, step = encoding.steps[o]
-        row = {"job": job, "step": step, "start": start[activity], "end": end[activity]}
-        if activity & 1:
-            if dropoff[o] < len(encoding.machines):
-                operations.append(row | {"machine": stations[dropoff[o]], "setup": setup[o]})
-        elif pickups[o] != dropoff[o] and encoding.agvs:
-            name = encoding.agvs[agv[o]].name
-            legs = {
-                "pickup": stations[pickups[o]],
-                "dropoff": stations[dropoff[o]],
-                "depart": depart[o],
-                "arrive": arrive[o],
-            }
-            transports.append(row | legs | {"agv": name})
-            if table.stranded[o]:
-                raise InputError(
-                    f"{name} cannot carry {job} from {legs['pickup']} to {legs['dropoff']} and reach a charger "
-                    "above its reserve, even on a full battery; add a charger or lower the reserve"
-                )
-            if charger[o] != UNSET:
-                charges.append(_charge_row(encoding, table.charge[o]) | {"agv": name, "station": stations[charger[o]]})
-    to_exit = [row for row in transports if row["dropoff"] == encoding.shop.exit]
-    makespan = max((row["end"] for row in operations + to_exit), default=encoding.situation.now)
-    rows = {"operations": operations, "transports": transports, "charges": charges}
-    return Plan.model_validate(rows | {"makespan": makespan, "waiting": encoding.waiting, "algorithm": algorithm})
+    to_exit = carried[dropoff[carried] == encoding.station_number.get(encoding.shop.exit or "", UNSET)]
+    ends = np.concatenate([end[2 * worked + 1], end[2 * to_exit]])
+    return Plan(
+        makespan=float(ends.max()) if len(ends) else encoding.situation.now,
+        operations=operations,
+        transports=transports,
+        charges=tuple(_charge(encoding, chromosome, table, o) for o in carried[table.charger[carried] != UNSET]),
+        waiting=encoding.waiting,
+        algorithm=algorithm,
+    )
 
 
-def _charge_row(encoding: Encoding, charge: Floats) -> dict[str, Any]:
-    (depart, start), (_, end) = _on_clock(encoding, charge[:2], charge[1:3])
-    return {"depart": depart, "start": start, "end": end, "level": round(charge[3], 9)}
+def _zipped(operations: Ints, *columns: Ints | Floats) -> Iterator[tuple[Any, ...]]:
+    """Each of these operations with its values, as Python's own numbers."""
+    return zip(operations.tolist(), *(column[operations].tolist() for column in columns), strict=True)
 
 
-def _on_clock(encoding: Encoding, starts: Floats, ends: Floats) -> tuple[list[float], list[float]]:
+def _operations(encoding: Encoding, values: Iterator[tuple[Any, ...]]) -> Iterator[dict[str, Any]]:
+    for operation, machine, start, end, setup in values:
+        job, step = encoding.steps[operation]
+        yield {
+            "job": job,
+            "step": step,
+            "machine": encoding.stations[machine],
+            "start": start,
+            "end": end,
+            "setup": setup,
+            "aborted": False,
+        }
+
+
+def _transports(encoding: Encoding, values: Iterator[tuple[Any, ...]]) -> Iterator[dict[str, Any]]:
+    agvs = [agv.name for agv in encoding.agvs]
+    for operation, agv, pickup, dropoff, start, end, depart, arrive in values:
+        job, step = encoding.steps[operation]
+        yield {
+            "job": job,
+            "step": step,
+            "agv": agvs[agv],
+            "pickup": encoding.stations[pickup],
+            "dropoff": encoding.stations[dropoff],
+            "start": start,
+            "end": end,
+            "depart": depart,
+            "arrive": arrive,
+        }
+
+
+def _charge(encoding: Encoding, chromosome: Chromosome, table: Timetable, operation: int) -> Charge:
+    charge = table.charge[operation]
+    (depart, start), (_, end) = _on_clock(encoding, charge[[DEPART, START]], charge[[START, END]])
+    agv, station = encoding.agvs[chromosome.agv[operation]].name, encoding.stations[table.charger[operation]]
+    return Charge(agv=agv, station=station, start=start, end=end, level=round(charge[LEVEL_AFTER], 9), depart=depart)
+
+
+def _stranded(trip: Transport) -> InputError:
+    return InputError(
+        f"{trip.agv} cannot carry {trip.job} from {trip.pickup} to {trip.dropoff} and reach a charger "
+        "above its reserve, even on a full battery; add a charger or lower the reserve"
+    )
+
+
+def _on_clock(encoding: Encoding, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     calendar, starts, ends = encoding.shop.calendar, starts + encoding.origin, ends + encoding.origin
     if not calendar.always_open:
         starts = np.array([calendar.clock_time(time) for time in starts.tolist()])
         ends = np.maximum(starts, [calendar.clock_time(time, ending=True) for time in ends.tolist()])
-    return starts.round(9).tolist(), ends.round(9).tolist()
+    return starts.round(9), ends.round(9)
 
 
 def from_plan(encoding: Encoding, plan: Plan) -> Chromosome:
     """Keep the plan's order, machines and AGVs wherever they still apply. The dispatch rule chooses the rest."""
     problem, chromosome = encoding.problem, blank_chromosome(encoding.problem)
-    number = {step: o for o, step in enumerate(encoding.steps)}
+    number = {step: operation for operation, step in enumerate(encoding.steps)}
     agv_number = {agv.name: index for index, agv in enumerate(encoding.agvs)}
-    times: list[_Key | None] = [None] * len(chromosome.order)
-    for index, operation in enumerate(plan.operations):
-        if (o := number.get((operation.job, operation.step))) is not None:
-            times[2 * o + 1] = (operation.start, operation.end, index)
-            if operation.machine in encoding.options[o]:
-                chromosome.machine[o] = problem.options[o] + list(encoding.options[o]).index(operation.machine)
-    for index, transport in enumerate(plan.transports):
-        if (o := number.get((transport.job, transport.step))) is not None:
-            times[2 * o] = (transport.start, transport.end, index)
-            chromosome.agv[o] = agv_number.get(transport.agv, UNSET)
-    keyed = [pair for job in range(len(encoding.jobs)) for pair in _keys(encoding, job, times, plan.makespan)]
-    chromosome.order[:] = [activity for _, activity in sorted(keyed)]
+    keys = np.full((len(chromosome.order), 3), -np.inf)  # by activity: its row's start, end and place in the plan
+    station = np.full(len(number), UNSET)
+
+    worked, rows = _place(plan.operations, number, keys[1::2])
+    station[worked] = [encoding.station_number.get(row.machine, UNSET) for row in rows]
+    owner = np.repeat(np.arange(len(number)), np.diff(problem.options))
+    kept = np.flatnonzero(problem.station == station[owner])
+    chromosome.machine[owner[kept]] = kept
+    carried, trips = _place(plan.transports, number, keys[::2])
+    chromosome.agv[carried] = [agv_number.get(trip.agv, UNSET) for trip in trips]
+
+    chromosome.order[:] = _sorted(_filled(encoding, keys, plan.makespan))
     return completed(problem, chromosome, keep_order=True)
 
 
-def _keys(encoding: Encoding, job: int, times: list[_Key | None], makespan: float) -> Iterator[tuple[_Key, int]]:
-    """A place in the order for each activity of a job. One that the plan lacks follows the one before it.
+def _place(rows: Sequence[_Row], number: dict[tuple[str, int], int], keys: Floats) -> tuple[Ints, list[_Row]]:
+    """Enter the keys of the rows that are still open work. Returns their operations, and those rows."""
+    operations = np.array([number.get((row.job, row.step), UNSET) for row in rows], np.int32)
+    places = np.flatnonzero(operations != UNSET)
+    rows = [rows[place] for place in places.tolist()]
+    keys[operations[places]] = np.transpose([[row.start for row in rows], [row.end for row in rows], places])
+    return operations[places], rows
 
-    Steps that the plan has not reached are spread over the rest of it: they fill gaps, and end after older work.
-    """
-    first, stop = (2 * encoding.problem.first_operation[job : job + 2]).tolist()
-    unknown = next((activity | 1 for activity in range(stop - 1, first - 1, -1) if times[activity]), first - 1) + 1
-    key = (-np.inf, 0.0, 0)
-    for activity in range(first, unknown):
-        key = max(key, times[activity] or key)
-        yield key, activity
-    time = max(key[1], encoding.jobs[job].ready)
-    for activity in range(unknown, stop, 2):
-        yield from (((time, np.inf, job), activity), ((time, np.inf, job), activity + 1))
-        work = min(encoding.options[activity >> 1].values())
-        time += max(_ROOM * work, (makespan - time) * 2 / (stop - activity))
+
+def _sorted(keys: Floats) -> NDArray[np.intp]:
+    return np.lexsort(keys.T[::-1])
+
+
+def _filled(encoding: Encoding, keys: Floats, makespan: float) -> Floats:
+    """A place in the order for every activity. One that the plan lacks, or has too early, follows the one before it."""
+    problem, order = encoding.problem, _sorted(keys)
+    planned = np.isfinite(keys[::2, 0]) | np.isfinite(keys[1::2, 0])
+    offset = len(keys) * np.repeat(problem.job, 2).astype(np.int64)  # so that each job's running maximum starts afresh
+    keys = keys[order[np.maximum.accumulate(np.argsort(order) + offset) - offset]]
+    for job in np.flatnonzero(~planned[problem.last]).tolist():
+        first, stop = problem.first_operation[job : job + 2].tolist()
+        new = next((operation + 1 for operation in range(stop - 1, first - 1, -1) if planned[operation]), first)
+        time = max(keys[2 * stop - 1, 1], encoding.jobs[job].ready)
+        # Steps that the plan has not reached are spread over the rest of it: they fill gaps, and end after older work.
+        for operation in range(new, stop):
+            keys[2 * operation : 2 * operation + 2] = time, np.inf, job
+            time += max(_ROOM * min(encoding.options[operation].values()), (makespan - time) / (stop - operation))
+    return keys
