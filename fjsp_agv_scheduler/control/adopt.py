@@ -1,6 +1,7 @@
 """Makes a plan the plan in force, and judges whether an optimised one is worth the change."""
 
 from collections import deque
+from operator import attrgetter
 from statistics import fmean
 
 from ..model.plan import Charge, Plan, Transport
@@ -10,6 +11,8 @@ from . import fleet
 from .situation import Outlook, is_firm
 from .state import EPSILON, State
 from .tracks import AgvTrack, Order
+
+_BY_TIME = attrgetter("start", "end")
 
 
 def adopt(state: State, plan: Plan, outlook: Outlook) -> None:
@@ -42,16 +45,16 @@ def adopt(state: State, plan: Plan, outlook: Outlook) -> None:
 
 def _operations(state: State, plan: Plan) -> dict[str, deque[OperationOrder]]:
     queues: dict[str, deque[OperationOrder]] = {name: deque() for name in state.machines}
-    for row in sorted(plan.operations, key=lambda row: (row.start, row.end)):
-        product = state.parts[row.job].job.product_name
-        queues[row.machine].append(OperationOrder(row.job, row.step, product, row.start, row.end))
+    products = {name: part.job.product_name for name, part in state.parts.items()}
+    for row in sorted(plan.operations, key=_BY_TIME):
+        queues[row.machine].append(OperationOrder(row.job, row.step, products[row.job], row.start, row.end))
     return queues
 
 
 def _routes(state: State, plan: Plan) -> dict[str, list[Transport | Charge]]:
     routes: dict[str, list[Transport | Charge]] = {name: [] for name in state.agvs}
     rows: list[Transport | Charge] = [*plan.charges, *plan.transports]
-    for row in sorted(rows, key=lambda row: (row.start, row.end)):
+    for row in sorted(rows, key=_BY_TIME):
         routes[row.agv].append(row)
     return routes
 
@@ -61,13 +64,13 @@ def _orders(state: State, agv: AgvTrack, rows: list[Transport | Charge]) -> dequ
     charges = agv.charges
     for row in rows:
         times = (row.start if row.depart is None else row.depart, row.start, row.end)
-        if isinstance(row, Charge):
+        if isinstance(row, Transport):
+            name = fleet.transport_id(state, state.parts[row.job], row.step)
+            orders.append(TransportOrder(name, row.job, row.step, row.pickup, row.dropoff, *times))
+        else:
             charges += 1
             name = f"{state.totals.run_id}-charge-{agv.number}-{charges}"
             orders.append(TransportOrder(name, "", 0, "", row.station, *times, charge_to=row.level))
-        else:
-            name = fleet.transport_id(state, state.parts[row.job], row.step)
-            orders.append(TransportOrder(name, row.job, row.step, row.pickup, row.dropoff, *times))
     return orders
 
 
@@ -78,8 +81,8 @@ def _same_trip(order: Order, row: TransportOrder | Transport | Charge) -> bool:
 
 def is_worth_it(state: State, shop: Shop, new: Plan, old: Plan) -> bool:
     """Both plans are for the same situation. Each order that would be cancelled raises the gain that is asked for."""
-    old_lateness = _tardiness(shop, old)
-    less_late, sooner = old_lateness - _tardiness(shop, new), old.makespan - new.makespan
+    old_lateness = tardiness(shop, old)
+    less_late, sooner = old_lateness - tardiness(shop, new), old.makespan - new.makespan
     if less_late < -EPSILON:
         return False
     if not state.totals.started:
@@ -91,7 +94,7 @@ def is_worth_it(state: State, shop: Shop, new: Plan, old: Plan) -> bool:
     return less_late > share * min(to_go, old_lateness) + EPSILON or sooner > share * to_go + EPSILON
 
 
-def _tardiness(shop: Shop, plan: Plan) -> float:
+def tardiness(shop: Shop, plan: Plan) -> float:
     due = [job for job in shop.jobs if job.due is not None]
     ends = job_ends(plan) if due else {}
     return sum(job.priority * max(0.0, ends.get(job.name, 0.0) - (job.due or 0.0)) for job in due)

@@ -8,7 +8,7 @@ from ..model.signals import Level
 from ..model.situation import Situation
 from . import adopt, situation, turns, withdraw
 from .events import Optimise, Optimised, OptimiseFailed, Topic
-from .state import State, rounded
+from .state import EPSILON, State, rounded
 from .status import Replan
 
 Repair = Callable[[Shop, Situation, Plan | None], Plan]
@@ -57,7 +57,9 @@ class Planner:
         self.repair_failure = failure
         return Plan(makespan=self.state.now, operations=(), waiting=tuple(outlook.situation.parts))
 
-    def _adopt(self, plan: Plan, outlook: situation.Outlook, reason: str, *, optimised: bool) -> None:
+    def _adopt(
+        self, plan: Plan, outlook: situation.Outlook, reason: str, *, optimised: bool, less_late: float = 0.0
+    ) -> None:
         state = self.state
         before, finish = self.expected_finish, max([plan.makespan, *outlook.ends.values()])
         state.replans.append(Replan(state.now, reason, optimised, before, finish, adopt.changes(state, plan)))
@@ -69,7 +71,8 @@ class Planner:
         was = "" if before is None else f" (was {rounded(before)})"
         waiting = f"; {len(plan.waiting)} waiting" if plan.waiting else ""
         verb = "Optimised" if optimised else "Planned" if before is None else "Repaired"
-        state.tell(Topic.PLAN, f"{verb} ({reason}): expected finish {rounded(finish)}{was}{waiting}.")
+        gain = f"; weighted tardiness falls by {rounded(less_late)}" if less_late > EPSILON else ""
+        state.tell(Topic.PLAN, f"{verb} ({reason}): expected finish {rounded(finish)}{was}{gain}{waiting}.")
 
     def check_turns(self) -> None:
         if self.out_of_turn and (due := self.out_of_turn - turns.must_leave(self.state)):
@@ -105,7 +108,8 @@ class Planner:
             return f"its plan could not be brought up to date: {error}"
         if old is None or adopt.is_worth_it(state, outlook.shop, new, old):
             self.repair_failure = None
-            self._adopt(new, outlook, self.pending_reason, optimised=True)
+            less_late = adopt.tardiness(outlook.shop, old) - adopt.tardiness(outlook.shop, new) if old else 0.0
+            self._adopt(new, outlook, self.pending_reason, optimised=True, less_late=less_late)
         return None
 
     def next_period(self) -> float | None:

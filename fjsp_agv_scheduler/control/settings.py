@@ -53,7 +53,7 @@ class ControlSettings(Frozen):
     max_orders_per_minute: int = Field(default=600, ge=1)
     """Submissions beyond this rate are refused. One submission may hold many jobs."""
 
-    keep_first_order: bool = False
+    keep_first_order: bool = Field(default=False, exclude=True)
     """A baseline for benchmarks: optimise once at the start, and only repair from then on."""
 
     def assumption(self, machine: str) -> Assumption:

@@ -1,8 +1,9 @@
 """Plans and fleet status, to and from their messages. A message's constants are named after the model's values."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum
+from functools import cache
 from typing import Any, TypeVar
 
 from builtin_interfaces.msg import Time
@@ -34,6 +35,11 @@ def stamp(time: float | None, timebase: Timebase) -> Time:
     return Time(sec=sec, nanosec=nanosec)
 
 
+def _stamper(timebase: Timebase) -> Callable[[float], Time]:
+    """One row mostly begins when another ends, and a message is slow to build."""
+    return cache(lambda time: stamp(time, timebase))
+
+
 def nanoseconds(time: Time) -> int:
     return int(time.sec * 10**9 + time.nanosec)
 
@@ -54,8 +60,9 @@ def value_from(kind: Any, prefix: str, values: type[_Value], number: int) -> _Va
 
 
 def transport_plan(plan: TransportPlan, now: Time, timebase: Timebase) -> msg.TransportPlan:
+    stamped = _stamper(timebase)
     sequences = [
-        msg.TransportSequence(agv=agv, transports=[_transport(order, timebase) for order in orders])
+        msg.TransportSequence(agv=agv, transports=[_transport(order, stamped) for order in orders])
         for agv, orders in plan.sequences.items()
     ]
     return msg.TransportPlan(
@@ -63,7 +70,7 @@ def transport_plan(plan: TransportPlan, now: Time, timebase: Timebase) -> msg.Tr
     )
 
 
-def _transport(order: TransportOrder, timebase: Timebase) -> msg.Transport:
+def _transport(order: TransportOrder, stamped: Callable[[float], Time]) -> msg.Transport:
     return msg.Transport(
         id=order.id,
         kind=msg.Transport.KIND_CARRY if order.charge_to is None else msg.Transport.KIND_CHARGE,
@@ -71,9 +78,9 @@ def _transport(order: TransportOrder, timebase: Timebase) -> msg.Transport:
         step=order.step,
         pickup=order.pickup,
         dropoff=order.dropoff,
-        depart=stamp(order.depart, timebase),
-        start=stamp(order.start, timebase),
-        end=stamp(order.end, timebase),
+        depart=stamped(order.depart),
+        start=stamped(order.start),
+        end=stamped(order.end),
         part_ready=order.part_ready,
         released=order.released,
         cancel=order.cancel,
@@ -106,20 +113,21 @@ def _transport_from(transport: msg.Transport, timebase: Timebase) -> TransportOr
 
 
 def machine_plan(plan: MachinePlan, now: Time, timebase: Timebase) -> msg.MachinePlan:
+    stamped = _stamper(timebase)
     sequences = [
-        msg.OperationSequence(machine=machine, operations=[_operation(order, timebase) for order in orders])
+        msg.OperationSequence(machine=machine, operations=[_operation(order, stamped) for order in orders])
         for machine, orders in plan.sequences.items()
     ]
     return msg.MachinePlan(header=Header(stamp=now), run_id=plan.run_id, revision=plan.revision, sequences=sequences)
 
 
-def _operation(order: OperationOrder, timebase: Timebase) -> msg.Operation:
+def _operation(order: OperationOrder, stamped: Callable[[float], Time]) -> msg.Operation:
     return msg.Operation(
         job=order.job,
         step=order.step,
         product=order.product,
-        start=stamp(order.start, timebase),
-        end=stamp(order.end, timebase),
+        start=stamped(order.start),
+        end=stamped(order.end),
         part_ready=order.part_ready,
         released=order.released,
     )

@@ -16,11 +16,11 @@ _log = logging.getLogger(__name__)
 
 
 def fields(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, Any, str]]:
-    """The name, default and description of each parameter. Mappings have no ROS type, and are left out."""
+    """The name, default and description of each parameter. Excluded fields and mappings are left out."""
     for name, field in model.model_fields.items():
         if isinstance(field.default, BaseModel):
             yield from fields(type(field.default), f"{prefix}{name}.")
-        elif isinstance(field.default, str | bool | int | float):
+        elif isinstance(field.default, str | bool | int | float) and not field.exclude:
             yield prefix + name, field.default, field.description or ""
 
 
