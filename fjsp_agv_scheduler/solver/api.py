@@ -37,8 +37,8 @@ _SEARCHES = {
 }
 _DEFAULT_SECONDS = {"gaivns": 5.0, "milp": 60.0}
 _MILP_START_ITERATIONS = 300_000
-_FINISHING_PER_ENCODING = 6
-"""Writing and checking the plan takes about this many times as long as encoding the shop did."""
+_FINISHING_PER_ENCODING = 7
+"""Writing and checking the plan takes about this many times as long as encoding did; twice that with a calendar."""
 _log = logging.getLogger(__name__)
 
 
@@ -92,7 +92,8 @@ def run_search(
         began = time.thread_time()
         situation = situation or Situation.at_start(shop)
         encoding = Encoding(shop, situation)
-        budget.hold_back(_FINISHING_PER_ENCODING * (time.thread_time() - began))
+        finishing = _FINISHING_PER_ENCODING * (time.thread_time() - began)
+        budget.hold_back(finishing if shop.calendar.always_open else 2 * finishing)
         start = from_plan(encoding, warm_start) if warm_start else None
     budget.to_clock = lambda makespan: shop.calendar.clock_time(encoding.origin + makespan, ending=True)
     best = search(encoding.problem, budget, start, seed, threads) if encoding.jobs else dispatch(encoding.problem)
