@@ -7,6 +7,7 @@ runs, and the node keeps a journal. The smallest shop is the baseline: what the 
 """
 
 import argparse
+import gc
 import os
 import random
 import sys
@@ -97,6 +98,7 @@ def measure(shop: Shop, algorithm: str, faults: int, folder: Path) -> list[float
             SCHEDULER, setup.scheduler | quiet | {"algorithm": algorithm, "journal": str(folder / "journal.sqlite")}
         )
         _, plan = fleet.wait_for(lambda plan: any(t.released for row in plan.sequences for t in row.transports))
+        gc.freeze()  # Else this process stops for a walk over its PLCs' tags, and that counts against the node.
         for _ in range(faults):
             fleet.idle(chance.uniform(0.1, 1.0))
             machine = chance.choice(sorted(destinations(plan)))

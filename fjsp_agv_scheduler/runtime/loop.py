@@ -61,12 +61,17 @@ class Loop:
         """Take in all that has come, as one burst, and act on it."""
         self._answers += self.worker.poll()
         if self._links:
-            reports: list[Report] = [*self._links.fleet.poll(), *self._links.machines.poll()]
-            self._carry_out(self.controller.handle_all(reports, self.clock.now()))
+            self._carry_out(self._take_reports(self._links))
             # The solver's answer comes after, so that it is judged against the plant as it is and delays no repair.
             answers, self._answers = self._answers, []
             if answers:
-                self._carry_out(self.controller.handle_all(answers, self.clock.now()))
+                commands = self.controller.handle_all(answers, self.clock.now())
+                # That takes a while in a large shop. A fault meanwhile must not wait for a plan that it makes void.
+                self._carry_out(commands + self._take_reports(self._links))
+
+    def _take_reports(self, links: Links) -> list[Command]:
+        reports: list[Report] = [*links.fleet.poll(), *links.machines.poll()]
+        return self.controller.handle_all(reports, self.clock.now())
 
     def request(self, request: Request) -> None:
         """Raises `Refused`, and then nothing has changed."""
