@@ -126,10 +126,8 @@ def warm_up(algorithm: str = "gaivns") -> None:
     travel = {"stations": ["LU", "M1", "M2"], "empty": [[0, 1, 2], [1, 0, 1], [2, 1, 0]]}
     shop = Shop.model_validate({"machines": ["M1", "M2"], "agvs": ["AGV1", "AGV2"], "travel": travel, "jobs": jobs})
     with event.install_listener("numba:compile", _CompileNotice()):
-        search = _search("gaivns" if algorithm == "milp" else algorithm)
-        run_search(search, algorithm, shop, None, Budget(iterations=2000), repair(shop, Situation.at_start(shop), None))
-        if algorithm in ("gaivns", "milp"):  # only a cold start reaches the kernels that plan without AGVs first
-            run_search(search, algorithm, shop, None, Budget(iterations=2000))
+        situation, search = Situation.at_start(shop), _search("gaivns" if algorithm == "milp" else algorithm)
+        repair(shop, situation, run_search(search, algorithm, shop, situation, Budget(iterations=2000)))
 
 
 def available_cores() -> int:

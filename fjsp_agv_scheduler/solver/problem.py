@@ -73,6 +73,15 @@ def copied(chromosome: Chromosome) -> Chromosome:
     return Chromosome(*(layer.copy() for layer in chromosome))
 
 
+def has_due_dates(problem: Problem) -> bool:
+    return bool(np.isfinite(problem.due).any())
+
+
+def pickups(problem: Problem, machine: Ints) -> Ints:
+    """`pickup_of` for all operations."""
+    return np.where(problem.first, problem.part_station[problem.job], np.roll(problem.station[machine], 1))
+
+
 @inline
 def pickup_of(problem: Problem, machine: Ints, operation: int) -> int:
     if problem.first[operation]:

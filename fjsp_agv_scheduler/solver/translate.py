@@ -11,7 +11,7 @@ from ..model.plan import Charge, Operation, Plan, Transport, trusted_rows
 from .decode import DEPART, END, LEVEL_AFTER, START, Timetable, evaluate, new_timetable
 from .dispatch import completed
 from .encoding import Encoding
-from .problem import UNSET, Chromosome, Floats, Ints, blank_chromosome
+from .problem import UNSET, Chromosome, Floats, Ints, blank_chromosome, pickups
 
 _Row = TypeVar("_Row", Operation, Transport)
 _ROOM = 2
@@ -22,8 +22,7 @@ def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -
     problem, table = encoding.problem, new_timetable(encoding.problem)
     evaluate(problem, chromosome, table)
     start, end = _on_clock(encoding, table.start, table.end)
-    dropoff = problem.station[chromosome.machine]
-    pickup = np.where(problem.first, problem.part_station[problem.job], np.roll(dropoff, 1))
+    pickup, dropoff = pickups(problem, chromosome.machine), problem.station[chromosome.machine]
 
     by_start = chromosome.order[np.argsort(start[chromosome.order], kind="stable")]
     worked, carried = by_start[by_start & 1 == 1] >> 1, by_start[by_start & 1 == 0] >> 1

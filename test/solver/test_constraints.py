@@ -1,8 +1,12 @@
 """For each optional constraint, a shop whose best plan is known and differs from the best plan without it."""
 
+import itertools
+
+import numpy as np
 import pytest
 
 from fjsp_agv_scheduler import InputError, Shop, solve
+from fjsp_agv_scheduler.model.metrics import measure
 
 LINE = {"stations": ["LU", "A", "B", "OUT"], "empty": [[0, 1, 2, 9], [1, 0, 1, 8], [2, 1, 0, 1], [9, 8, 1, 0]]}
 
@@ -94,3 +98,21 @@ def test_a_low_battery_is_charged_before_the_trip_and_no_longer_than_needed():
 def test_a_trip_that_no_battery_can_make_is_refused_by_name():
     with pytest.raises(InputError, match="V cannot carry J1 from LU to B"):
         carried([{"steps": [{"B": 3}]}], [{"name": "V", "battery": {"drain": 30, "charge_rate": 5}}])
+
+
+def test_breeding_finds_which_jobs_to_leave_late():
+    """On one machine, against every order of the jobs."""
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        jobs = [
+            {"name": f"J{number}", "steps": [{"M": time}], "due": due, "priority": priority}
+            for number, (time, due, priority) in enumerate(rng.integers((1, 5, 1), (20, 40, 5), (7, 3)).tolist())
+        ]
+
+        def tardiness(order):
+            ends = itertools.accumulate(job["steps"][0]["M"] for job in order)
+            return sum(job["priority"] * max(0, end - job["due"]) for job, end in zip(order, ends, strict=True))
+
+        shop = Shop(machines=["M"], jobs=jobs)
+        plan = solve(shop, iterations=60_000, threads=2)
+        assert measure(shop, plan).tardiness == min(map(tardiness, itertools.permutations(jobs))) > 0

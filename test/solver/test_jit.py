@@ -61,3 +61,17 @@ def test_a_folder_that_others_can_write_to_is_not_used(run, tmp_path):
     result = run(tmp_path / "file" / "home")
     assert (result.stdout, list(shared.iterdir())) == ("42 0\n", [])
     assert "not kept" in result.stderr
+
+
+def test_warming_up_leaves_no_kernel_to_compile_within_a_time_limit():
+    program = """if True:
+        import sys
+        from numba.core.dispatcher import Dispatcher
+        from fjsp_agv_scheduler.solver.api import warm_up
+        warm_up()
+        modules = [module for name, module in sys.modules.items() if name.startswith("fjsp_agv_scheduler.solver")]
+        found = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
+        kernels = [kernel for kernel in found if kernel.targetoptions.get("nogil")]
+        assert len(kernels) > 5 and all(kernel.signatures for kernel in kernels), [(k, k.signatures) for k in kernels]
+    """
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -6,11 +6,13 @@ import numpy as np
 
 from ..decode import Timetable, operation_start, reset, run_operation, run_trip
 from ..jit import helper, kernel
-from ..problem import Chromosome, Floats, Ints, Problem, blank_chromosome, needs_agv, pickup_of
+from ..problem import Chromosome, Floats, Ints, Problem, blank_chromosome, has_due_dates, needs_agv, pickup_of, pickups
 
 EMPTY, LOADED, WAIT, SLOWER, WORK_LEFT, URGENCY = range(6)
 _WEIGHTS = (1.0, 0.7, 0.5, 1.0, 0.08, 0.15)
 _MOST_COMPARISONS = 3_000_000
+_COMPARISONS_A_SECOND = 5_000_000
+"""Of the time limit. They take about a tenth of it."""
 
 
 class Rule(NamedTuple):
@@ -24,9 +26,13 @@ def first_rule(problem: Problem) -> Rule:
     return Rule(np.array(_WEIGHTS), np.zeros(len(problem.due)))
 
 
+def random_rule(problem: Problem, rng: np.random.Generator) -> Rule:
+    return first_rule(problem)._replace(handicap=rng.normal(0, problem.duration.mean(), len(problem.due)))
+
+
 def mutated_rule(problem: Problem, rule: Rule, rng: np.random.Generator) -> Rule:
     """Other weights, or where jobs are due, often another rank for a few of them."""
-    if not np.isfinite(problem.due).any() or rng.random() < 0.3:
+    if not has_due_dates(problem) or rng.random() < 0.3:
         return rule._replace(weights=rule.weights * np.exp(rng.normal(0, 0.4, len(rule.weights))))
     chosen = rng.integers(len(rule.handicap), size=rng.integers(1, 4))
     handicap = rule.handicap.copy()
@@ -34,7 +40,8 @@ def mutated_rule(problem: Problem, rule: Rule, rng: np.random.Generator) -> Rule
     return rule._replace(handicap=handicap)
 
 
-def greedy(problem: Problem, rule: Rule, table: Timetable) -> Chromosome:
+def greedy(problem: Problem, rule: Rule, table: Timetable, seconds: float | None = None) -> Chromosome:
+    """Under a short time limit, fewer jobs of a large shop compete for each AGV."""
     chromosome, weights, heads = blank_chromosome(problem), rule.weights, problem.first_operation[:-1]
     fastest = np.minimum.reduceat(problem.duration, problem.options[:-1])
     after = np.append(fastest[::-1].cumsum()[::-1], 0.0)
@@ -42,7 +49,8 @@ def greedy(problem: Problem, rule: Rule, table: Timetable) -> Chromosome:
     by_job = weights[URGENCY] * _time_to_spare(problem, work_left[heads]) + rule.handicap
     bias = by_job[problem.job] - weights[WORK_LEFT] * work_left - weights[SLOWER] * fastest
     queue = heads[np.argsort(bias[heads] + problem.part_ready)]
-    _build(problem, chromosome, table, weights, bias, queue, max(8, _MOST_COMPARISONS // len(fastest)))
+    comparisons = min(_MOST_COMPARISONS, _COMPARISONS_A_SECOND * (seconds or np.inf))
+    _build(problem, chromosome, table, weights, bias, queue, max(8, int(comparisons) // len(fastest)))
     return chromosome
 
 
@@ -100,13 +108,14 @@ def _cheapest(
     return best
 
 
-def with_routes(problem: Problem, relaxed: Chromosome, start: Floats, duration: Floats) -> Chromosome:
-    """Put each trip in the middle of its part's wait, on the AGV that gets there first."""
-    times = start.copy()
-    times[::2] = np.maximum(start[::2], (start[::2] + start[1::2] - duration[::2]) / 2)
-    times[::2] = np.minimum(times[::2], times[1::2])
-    order = relaxed.order[np.argsort(times[relaxed.order], kind="stable")]
-    chromosome = Chromosome(order, relaxed.machine.copy(), relaxed.agv.copy())
+def with_routes(problem: Problem, sketched: Chromosome, start: Floats) -> Chromosome:
+    """Put each trip in the middle of its part's wait, on the AGV that gets there first. `start` is by operation."""
+    end = start + problem.duration[sketched.machine]
+    leg = problem.trip[pickups(problem, sketched.machine), problem.station[sketched.machine]]
+    ready = np.where(problem.first, problem.part_ready[problem.job], np.roll(end, 1))
+    times = np.column_stack([np.clip((ready + start - leg) / 2, ready, start), start]).ravel()
+    order = sketched.order[np.argsort(times[sketched.order], kind="stable")]
+    chromosome = Chromosome(order, sketched.machine.copy(), sketched.agv.copy())
     _route(problem, chromosome, times, problem.agv_free.copy(), problem.agv_station.copy())
     return chromosome
 

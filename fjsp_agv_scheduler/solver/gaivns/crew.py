@@ -1,8 +1,10 @@
 """The threads of a search, and what they share: the problem, the budget and the best plan so far."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,57 +15,71 @@ from .graph import scales
 from .settings import Settings, needs_judge, tuning_for
 from .worker import Individual, Spell, Worker
 
-_NO_SCORE = (math.inf, math.inf, math.inf)
+_Given = TypeVar("_Given")
+_Made = TypeVar("_Made")
 
 
 class Crew:
-    def __init__(self, problem: Problem, budget: Budget, seed: int, threads: int, first: Chromosome) -> None:
-        self.problem, self.budget = problem, budget
+    def __init__(
+        self, problem: Problem, budget: Budget, seed: int, threads: int, first: Chromosome, overrides: dict[str, float]
+    ) -> None:
+        self.problem, self.budget, self._overrides = problem, budget, overrides
         self.rng = np.random.default_rng(seed % 2**64)
         self.table, self.scales, self.judged = new_timetable(problem), scales(problem), needs_judge(problem)
-        self.has_due_dates = bool(np.isfinite(problem.due).any())
         self.workers = [Worker(problem, budget, seed, number) for number in range(threads)]
         if budget.seconds is not None:  # the first worker runs on the caller's thread
-            self.workers[0].heartbeat = lambda: self.spend(0)
+            self.workers[0].heartbeat = self.report
         self.best = Individual(first, first, evaluate(problem, first, self.table))
-        self._pool = ThreadPoolExecutor(threads)
+        self._pool, self._reported = ThreadPoolExecutor(threads), 0
 
     def close(self) -> None:
         self._pool.shutdown()
 
-    def born(self, genes: Chromosome, relaxed: bool = False) -> Individual:
-        if relaxed:
-            return Individual(genes, genes, _NO_SCORE)
+    def born(self, genes: Chromosome) -> Individual:
         individual = Individual(genes, genes, evaluate(self.problem, genes, self.table))
         self._remember([individual])
         return individual
 
-    def improve(
-        self, population: list[Individual], settings: Settings, until: float, relaxed: bool
+    def anneal_until(self, population: list[Individual], settings: Settings, until: float) -> list[Individual]:
+        """Until this fraction of the budget is spent."""
+        budget, share = self.budget, max(1e-9, until - self.budget.fraction)
+        seconds = share * (budget.seconds or math.inf) / math.ceil(len(population) / len(self.workers))
+        return self.anneal(population, settings, share * (budget.iterations or math.inf) / len(population), seconds)
+
+    def anneal(
+        self, population: list[Individual], settings: Settings, iterations: float, seconds: float = math.inf
     ) -> list[Individual]:
-        """Cool each individual by the settings, until this fraction of the budget is spent."""
-        budget, threads = self.budget, len(self.workers)
-        tuning = tuning_for(self.problem, settings, self.scales, self.judged and not relaxed)
-        share = max(1e-9, until - budget.fraction)
-        seconds = share * (budget.seconds or math.inf) / math.ceil(len(population) / threads)
-        iterations = share * (budget.iterations or math.inf) / len(population)
-        spell = Spell(
-            tuning, settings.hot * tuning["unit"], settings.cold * tuning["unit"], relaxed, seconds, iterations
-        )
-
-        def work(number: int) -> list[Individual]:
-            return [self.workers[number].improve(individual, spell) for individual in population[number::threads]]
-
-        spent = sum(worker.spent for worker in self.workers)
-        others = [self._pool.submit(work, number) for number in range(1, threads)]
-        improved = work(0) + [individual for other in others for individual in other.result()]
-        if not relaxed:
-            self._remember(improved)
-        self.spend(sum(worker.spent for worker in self.workers) - spent)
+        """Cool each individual by the settings, for this long each."""
+        tuning = tuning_for(self.problem, replace(settings, **self._overrides), self.scales)
+        spell = Spell(tuning, settings.hot * tuning["unit"], settings.cold * tuning["unit"], seconds, iterations)
+        improved = self._share_out(lambda worker, individual: worker.anneal(individual, spell), population)
+        self._remember(improved)
+        self.report()
         return improved
 
-    def spend(self, iterations: int) -> None:
+    def sketch(self, plans: list[Chromosome], iterations: float) -> list[Individual]:
+        """Improve the machines' part of each plan by tabu search."""
+        sketches = self._share_out(lambda worker, genes: worker.sketch(genes, iterations), plans)
+        if not len(self.problem.agv_free):
+            self.born(min(sketches, key=lambda sketch: sketch.score).best)
+        self.report()
+        return sketches
+
+    def report(self, iterations: int = 0) -> None:
+        """Tell the budget of the workers' iterations, and of these others."""
+        spent = sum(worker.spent for worker in self.workers)
+        iterations, self._reported = iterations + spent - self._reported, spent
         self.budget.spend(iterations, self.best.score[1])
+
+    def _share_out(self, task: Callable[[Worker, _Given], _Made], items: list[_Given]) -> list[_Made]:
+        """Which worker gets which item is fixed, so that runs repeat."""
+        threads = len(self.workers)
+
+        def work(number: int) -> list[_Made]:
+            return [task(self.workers[number], item) for item in items[number::threads]]
+
+        others = [self._pool.submit(work, number) for number in range(1, threads)]
+        return work(0) + [made for other in others for made in other.result()]
 
     def _remember(self, individuals: Sequence[Individual]) -> None:
         self.best = min(self.best, *individuals, key=lambda individual: individual.score)

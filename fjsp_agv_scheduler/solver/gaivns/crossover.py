@@ -1,8 +1,12 @@
 """Recombination. Every child keeps each job's activities in order, so every child is a plan."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..problem import Chromosome, Problem
+
+Crossover = Callable[[Problem, Chromosome, Chromosome, np.random.Generator], Chromosome]
 
 
 def splice_in_time(problem: Problem, early: Chromosome, late: Chromosome, rng: np.random.Generator) -> Chromosome:
@@ -11,9 +15,8 @@ def splice_in_time(problem: Problem, early: Chromosome, late: Chromosome, rng: n
     taken = np.zeros(len(early.order), bool)
     taken[beginning] = True
     agvs = max(1, len(problem.agv_free))
-    renamed = (
-        late.agv + rng.integers(agvs, dtype=np.int32)
-    ) % agvs  # the parents may have named their AGVs differently
+    # The parents may have named their AGVs differently.
+    renamed = (late.agv + rng.integers(agvs, dtype=np.int32)) % agvs
     return Chromosome(
         np.concatenate([beginning, late.order[~taken[late.order]]]),
         np.where(taken[::2], early.machine, late.machine),
@@ -29,10 +32,16 @@ def exchange_jobs(problem: Problem, host: Chromosome, donor: Chromosome, rng: np
     return Chromosome(order, np.where(given, donor.machine, host.machine), np.where(given, donor.agv, host.agv))
 
 
-def exchange_machines(problem: Problem, host: Chromosome, donor: Chromosome, rng: np.random.Generator) -> Chromosome:
-    """Some jobs take the donor's machines, and keep the host's order and AGVs."""
-    given = (rng.random(len(problem.due)) < rng.uniform(0.1, 0.5))[problem.job]
-    return Chromosome(host.order.copy(), np.where(given, donor.machine, host.machine), host.agv.copy())
+def blend(problem: Problem, one: Chromosome, other: Chromosome, rng: np.random.Generator) -> Chromosome:
+    """Each activity goes between its places in the parents, which keeps every precedence that they agree on."""
+    share = rng.uniform(0.3, 0.7)
+    order = np.argsort(share * np.argsort(one.order) + (1 - share) * np.argsort(other.order), kind="stable")
+    own = rng.random(len(problem.job)) < share
+    return Chromosome(
+        order.astype(np.int32), np.where(own, one.machine, other.machine), np.where(own, one.agv, other.agv)
+    )
 
 
-OPERATORS = (splice_in_time, exchange_jobs, exchange_machines)
+FOR_SKETCHES: tuple[Crossover, ...] = (blend, blend, splice_in_time)
+FOR_DUE_DATES: tuple[Crossover, ...] = (exchange_jobs, exchange_jobs, blend, splice_in_time)
+FOR_ELITES: tuple[Crossover, ...] = (splice_in_time, exchange_jobs, blend)

@@ -1,14 +1,12 @@
-"""The genetic layer: first individuals, selection, recombination, mutation and the elites."""
-
-from dataclasses import replace
+"""The genetic layer of an epoch: first individuals, selection, the elites and their children."""
 
 import numpy as np
 
 from ..decode import evaluate
-from ..problem import Chromosome, copied
+from ..problem import Chromosome, copied, has_due_dates
 from .construct import first_rule, greedy, in_step, mutated_rule
 from .crew import Crew
-from .crossover import OPERATORS
+from .crossover import FOR_ELITES
 from .effort import Effort
 from .worker import Individual
 
@@ -21,28 +19,33 @@ _BROOD = 6
 _ELITES = 8
 
 
-def first_population(crew: Crew, effort: Effort, warm: bool) -> list[Individual]:
-    """The best plan at hand, and beside it, where there is time to untangle them, random ones."""
+def first_individual(crew: Crew, effort: Effort, warm: bool) -> Individual:
+    """The warm start, or the best greedy plan."""
     given = crew.best
     _evolve_greedy_rule(crew, effort)
     keep = warm and given.score[0] <= crew.best.score[0] and given.score[1] < _WORTH_KEEPING * crew.best.score[1]
+    return given if keep else crew.best
+
+
+def first_population(crew: Crew, effort: Effort, leader: Individual) -> list[Individual]:
+    """The leader, and beside it, where there is time to untangle them, random plans."""
     strangers = effort.size - 1 if effort.small else effort.size // 2
-    if effort.depth < _DEPTH_TO_UNTANGLE or crew.has_due_dates:
+    if effort.depth < _DEPTH_TO_UNTANGLE or has_due_dates(crew.problem):
         strangers = 0
-    return [given if keep else crew.best] * (effort.size - strangers) + newcomers(crew, strangers)
+    return [leader] * (effort.size - strangers) + newcomers(crew, strangers)
 
 
 def _evolve_greedy_rule(crew: Crew, effort: Effort) -> None:
     """Moves are slow to change which jobs go first. That matters most in huge shops, and where jobs are due."""
     budget, rule, score = crew.budget, first_rule(crew.problem), (np.inf, np.inf, np.inf)
-    matters = crew.has_due_dates or effort.depth < 0.3
+    matters = has_due_dates(crew.problem) or effort.depth < 0.3
     until = budget.fraction + (0.2 if matters else 0.05) / effort.epochs
     for attempt in range(100 * len(rule.handicap) if matters else 30):
         if (attempt and budget.fraction >= until) or budget.exhausted:
             break
         tried = mutated_rule(crew.problem, rule, crew.rng) if attempt else rule
-        individual = crew.born(greedy(crew.problem, tried, crew.table))
-        crew.spend(4 * len(crew.problem.job))  # about what the moves would get done meanwhile
+        individual = crew.born(greedy(crew.problem, tried, crew.table, budget.seconds))
+        crew.report(4 * len(crew.problem.job))  # about what the moves would get done meanwhile
         if individual.score <= score:
             rule, score = tried, individual.score
 
@@ -51,17 +54,11 @@ def newcomers(crew: Crew, count: int) -> list[Individual]:
     return [crew.born(in_step(crew.problem, crew.rng)) for _ in range(count)]
 
 
-def next_generation(crew: Crew, population: list[Individual], crossover: bool) -> list[Individual]:
-    """The worst give way to children of the best. A child that is worse than its parent gives way to a copy."""
+def next_generation(population: list[Individual]) -> list[Individual]:
+    """The worst give way to copies of the best."""
     ranked = sorted(population, key=lambda individual: individual.cost + individual.score[1])
     replaced = int(len(ranked) * _REPLACED + 0.5)
-    survivors, children = ranked[: len(ranked) - replaced], []
-    for rank, parent in enumerate(ranked[:replaced]):
-        brood, mates = [parent.genes], ranked[:rank] + ranked[rank + 1 : max(2, len(survivors))]
-        if crossover:
-            brood += _brood(crew, parent.genes, mates[crew.rng.integers(len(mates))].genes)
-        children.append(replace(parent, genes=_fittest(crew, brood)))
-    return survivors + children
+    return ranked[: len(ranked) - replaced] + ranked[:replaced]
 
 
 def with_elite(elites: list[Individual], population: list[Individual]) -> list[Individual]:
@@ -78,7 +75,7 @@ def offspring(crew: Crew, elites: list[Individual], count: int) -> list[Individu
 
 def _brood(crew: Crew, one: Chromosome, other: Chromosome) -> list[Chromosome]:
     couples = [(one, other), (other, one)]
-    return [OPERATORS[n % len(OPERATORS)](crew.problem, *couples[n % 2], crew.rng) for n in range(_BROOD)]
+    return [FOR_ELITES[n % len(FOR_ELITES)](crew.problem, *couples[n % 2], crew.rng) for n in range(_BROOD)]
 
 
 def _fittest(crew: Crew, brood: list[Chromosome]) -> Chromosome:

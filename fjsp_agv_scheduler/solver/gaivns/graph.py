@@ -21,26 +21,26 @@ Indices = NDArray[np.uint32]  # unsigned, which spares numba a test for negative
 FAR = 1e18
 
 
-def _record(**fields: str) -> np.dtype[Any]:
+def record(**fields: str) -> np.dtype[Any]:
     return np.dtype([(name, kind) for kind, names in fields.items() for name in names.split()], align=True)
 
 
 # `entry` is a column of the gaps and `leaves` a row. `next` and `previous` are neighbours on the resource.
 # `tail` is the longest path from its start to the end. `key` is its position, or where a move wants it.
-ACTIVITY = _record(
+ACTIVITY = record(
     u4="job resource entry leaves next job_next previous position",
     f8="duration tail key start slack driving",
     i8="moved",
 )
 # `ready`, `at`, `ahead` and `behind` hold at the frontier. The rest hold after a move's window.
-RESOURCE = _record(f8="ready new_ready old_ready", i8="touched dragged", u4="at new_at old_at ahead behind beyond")
-OPERATION = _record(u4="first_option stop_option first_activity stop_activity part_station product")
-OPTION = _record(f8="duration", u4="station setup_row")
-UNDO = _record(u4="operation machine agv")
+RESOURCE = record(f8="ready new_ready old_ready", i8="touched dragged", u4="at new_at old_at ahead behind beyond")
+OPERATION = record(u4="first_option stop_option first_activity stop_activity part_station product")
+OPTION = record(f8="duration", u4="station setup_row")
+UNDO = record(u4="operation machine agv")
 # `end` is the activity that closes every machine's and AGV's chain. From `stamp` on, the counts are of the move being
 # tried: the last position of its window, the lengths of the graph's lists, and two AGVs that swap all that is ahead.
-STATE = _record(
-    i8="first_machine first_agv agvs end width leg_rows relaxed frontier "
+STATE = record(
+    i8="first_machine first_agv agvs end width leg_rows frontier "
     "stamp high moved changed touched size swapped partner redispatch",
     f8="makespan travel threshold workload new_makespan new_travel mean_operation mean_trip handling",
 )
@@ -167,7 +167,7 @@ def set_trip(graph: Graph, operation: int) -> None:
     state, trip = graph.state, graph.activities[2 * operation]
     pickup, dropoff = pickup_of(graph, operation), station_of(graph, operation)
     trip.duration = graph.trips[pickup * state.width + dropoff]
-    if pickup == dropoff or state.relaxed:
+    if pickup == dropoff or not state.agvs:
         trip.resource, trip.entry, trip.leaves, trip.driving = trip.job, 0, 0, 0.0
     else:
         trip.resource, trip.driving = state.first_agv + graph.agv[operation], trip.duration - state.handling

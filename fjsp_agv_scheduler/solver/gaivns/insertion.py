@@ -35,7 +35,7 @@ def _end(graph: Graph, number: int) -> float:
 def travel_if_removed(graph: Graph, first: int, last: int) -> tuple[float, float]:
     """The travel saved by taking these activities' trips off their routes, and the new trips' loaded travel."""
     saved = loaded = 0.0
-    if graph.state.relaxed:
+    if not graph.state.agvs:
         return saved, loaded
     for trip in range(first + (first & 1), last + 1, 2):
         loaded += _duration(graph, trip)
@@ -97,7 +97,7 @@ def _candidates(graph: Graph, number: int) -> tuple[int, int, int, int]:
     if number & 1:
         machine, option = state.first_machine + station, graph.options[graph.machine[operation]]
         return machine, min(machine + 1, state.first_agv), graph.operations[operation].product + 0, option.setup_row + 0
-    agvs = 0 if pickup == station or state.relaxed else state.agvs
+    agvs = 0 if pickup == station else state.agvs
     return state.first_agv, state.first_agv + agvs, pickup + 1, state.leg_rows + station * state.width
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Problem
+from ..problem import Problem, has_due_dates
 from .sweep import AT_NO_TRIP, AT_OPERATION, AT_TRIP, MOVES
 
 
@@ -57,6 +57,11 @@ AGV_BOUND = Settings(
     redispatch=0.005, drag_dependants=0.05, join_neighbour=0.95, extend_run=0.6, stay=0.4,
     noise=0.05, patience=0.8, detour_weight=1.0, slack_weight=0.01,
 )  # fmt: skip
+TIGHT = replace(
+    AGV_BOUND, hot=0.38, cold=0.2, travel=0.35, workload=0.09, pressure=1.25, band=1.9, tries=3.2, travel_filter=0.7,
+    overtake=0.15, reassign=0.42, redispatch=0.01, extend_run=0.97, stay=0.12,
+)  # fmt: skip
+"""The same in a small shop, where one move changes more of the plan and the best plans are met while it is warm."""
 MACHINE_BOUND = Settings(
     unit=0.5, hot=0.09, cold=0.025, travel=0.03, workload=0.4, pressure=0.2, band=0.9,
     tries=0.5, critical_tries=5.5, near_critical=0.04, travel_filter=0.1,
@@ -87,6 +92,9 @@ ROVING = Settings(
 )  # fmt: skip
 """Hot and blunt, for shops so small that there is time for many searches."""
 
+LATE = {"unit": 0.5, "hot": 0.08, "cold": 0.04, "tardiness": 10.0}
+"""What changes for the short search of a child, while jobs are late."""
+
 _HOPE = 6
 """How many operations' worth of lateness one move may be expected to save."""
 _REALS = """unit travel_weight workload_weight pressure_weight tardiness_weight hope band tries critical_tries
@@ -108,10 +116,10 @@ def without_agvs(problem: Problem) -> Settings:
 
 
 def needs_judge(problem: Problem) -> bool:
-    return bool(np.isfinite(problem.due).any() or len(problem.windows) or len(problem.chargers))
+    return has_due_dates(problem) or bool(len(problem.windows) or len(problem.chargers))
 
 
-def tuning_for(problem: Problem, settings: Settings, scales: tuple[float, float], judged: bool) -> Any:
+def tuning_for(problem: Problem, settings: Settings, scales: tuple[float, float]) -> Any:
     """The settings in this shop's own times, as the record that the kernels read."""
     operation, trip = scales
     unit, agvs = operation**settings.unit * trip ** (1 - settings.unit), max(1, len(problem.agv_free))
@@ -129,7 +137,7 @@ def tuning_for(problem: Problem, settings: Settings, scales: tuple[float, float]
         "travel_filter": settings.travel_filter / agvs,
         "noise": settings.noise * unit,
         "patience": settings.patience * unit,
-        "judged": judged,
+        "judged": needs_judge(problem),
         "shares": _shares(settings),
     }
     return np.array([tuple(values[name] for name in _TUNING.names or ())], _TUNING)[0]

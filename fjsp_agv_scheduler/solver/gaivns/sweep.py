@@ -58,13 +58,6 @@ def new_notes(problem: Problem) -> Notes:
     return Notes(blank_chromosome(problem), np.full(3, np.inf), np.zeros(size, np.uint32), np.zeros(size))
 
 
-@kernel
-def load(graph: Graph) -> None:
-    """Time the graph's genes."""
-    _follow_all_genes(graph)
-    time_all(graph)
-
-
 @helper
 def _follow_all_genes(graph: Graph) -> None:
     for operation in range(len(graph.machine)):

@@ -19,7 +19,7 @@ def build_window(graph: Graph, tuning: Any, keys: Any) -> bool:
         state.high = max(state.high, activity.position, min(int(activity.key), len(graph.order) - 1))
         insert_sorted(graph.moved, keys, index, number, activity.key)
     keys[state.moved] = FAR
-    state.redispatch = not (state.swapped or state.relaxed) and uniform(graph.rng) < tuning.redispatch
+    state.redispatch = state.agvs > 0 and not state.swapped and uniform(graph.rng) < tuning.redispatch
     if state.redispatch:
         further = below(graph.rng, 4 * len(graph.resources))
         state.high = min(state.high + further, len(graph.order) - 1)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -10,14 +11,21 @@ import numpy as np
 
 from ..budget import Budget
 from ..decode import Score
-from ..problem import Chromosome, Problem, copied
+from ..problem import Chromosome, Floats, Problem, copied
 from ..rng import new_rng
-from .graph import Records, new_graph
-from .sweep import anneal, load, new_judge, new_notes
+from .graph import new_graph
+from .sweep import anneal, new_judge, new_notes
+from .tabu.chains import Chains, load, new_chains
+from .tabu.walk import walk
 
-_CHUNK = 1500
-"""Iterations between two looks at the clock."""
-_CHUNKS_A_HEARTBEAT = 64
+_CHUNK_SECONDS = 0.005
+"""Between two looks at the clock. Shorter, and the threads would queue for the interpreter."""
+_CHUNK = 4000
+"""The same in iterations, where runs must repeat."""
+_FIRST_CHUNK = 500
+_NEARLY_DONE = 0.95
+"""Each call times the whole plan, which a shorter rest of a spell is not worth."""
+_CHUNKS_A_HEARTBEAT = 32
 
 
 @dataclass(frozen=True)
@@ -37,30 +45,39 @@ class Spell(NamedTuple):
     tuning: Any
     hot: float
     cold: float
-    relaxed: bool  # a trip is a plain delay that needs no AGV
     seconds: float
     iterations: float
 
 
+def iterations_a_step(operations: int) -> int:
+    """A tabu step times the whole plan, so it counts for as many annealing moves as would fit in that time."""
+    return 1 + operations // 80
+
+
 class Worker:
     def __init__(self, problem: Problem, budget: Budget, seed: int, number: int) -> None:
-        self._budget, self._has_agvs = budget, len(problem.agv_free) > 0
+        self._problem, self._budget = problem, budget
         self._graph = new_graph(problem, new_rng(seed, number))
         self._judge, self._notes = new_judge(problem, self._graph), new_notes(problem)
+        self._rate = _FIRST_CHUNK / _CHUNK_SECONDS
         self.spent = 0
         self.heartbeat: Callable[[], None] = lambda: None
         """Called now and then during a long spell."""
 
-    def improve(self, individual: Individual, spell: Spell) -> Individual:
-        self._take(individual.genes, spell.relaxed)
+    def anneal(self, individual: Individual, spell: Spell) -> Individual:
+        for layer, source in zip(self._judge.genes, individual.genes, strict=True):
+            layer[:] = source
         self._notes.record[:] = np.inf
         began, spent, done, costs = time.monotonic(), 0, 0.0, []
-        while done < 1 and not self._budget.interrupted:
-            chunk = int(min(_CHUNK, spell.iterations - spent)) + 1
-            until = min(1.0, max(done * (1 + chunk / max(1, spent)), (spent + chunk) / spell.iterations))
+        while done < _NEARLY_DONE and not self._budget.interrupted:
+            whole = min(spell.iterations, spell.seconds * self._rate)
+            longest = _CHUNK if self._budget.seconds is None else self._rate * _CHUNK_SECONDS
+            until = min(1.0, done + longest / whole)
             hot, cold = (spell.hot * (spell.cold / spell.hot) ** fraction for fraction in (done, until))
+            chunk = int((until - done) * whole) + 1
             spent += anneal(self._graph, spell.tuning, self._judge, self._notes, hot, cold, chunk)
-            done = max((time.monotonic() - began) / spell.seconds, spent / spell.iterations)
+            seconds = time.monotonic() - began
+            done, self._rate = max(seconds / spell.seconds, spent / spell.iterations), spent / (seconds + 1e-9)
             costs.append(self._cost(spell.tuning))
             if len(costs) % _CHUNKS_A_HEARTBEAT == 0:
                 self.heartbeat()
@@ -72,16 +89,30 @@ class Worker:
             best, score = copied(self._notes.best), record
         return Individual(copied(self._judge.genes), best, score, fmean(costs[len(costs) // 2 :]))
 
-    def timed(self, genes: Chromosome, relaxed: bool) -> Records:
-        """Each activity's start and duration, until this worker's next task."""
-        self._take(genes, relaxed)
-        load(self._graph)
-        return self._graph.activities[: len(genes.order)]
+    def sketch(self, genes: Chromosome, iterations: float) -> Individual:
+        """Tabu search for the machines alone. The score is as if each trip were a plain delay, with work for travel."""
+        chains, best = self._chains, copied(genes)
+        weight = iterations_a_step(len(genes.machine))
+        steps, chunk = 1 + int(iterations / weight), 1 + _CHUNK // weight
+        load(chains, genes)
+        for done in range(0, steps, chunk):
+            walk(chains, best, min(chunk, steps - done))
+            self.spent += weight * min(chunk, steps - done)
+            if self._budget.interrupted:
+                break
+        score = (0.0, round(chains.state["record"], 7), chains.state["record_work"])
+        middle = (self.starts(best) - chains.links["tail"][: len(best.machine)])[best.order >> 1]
+        best = best._replace(order=best.order[np.argsort(middle, kind="stable")])  # crossover reads the order as time
+        return Individual(best, best, score)
 
-    def _take(self, genes: Chromosome, relaxed: bool) -> None:
-        for layer, source in zip(self._judge.genes, genes, strict=True):
-            layer[:] = source
-        self._graph.state["relaxed"] = relaxed or not self._has_agvs
+    def starts(self, sketch: Chromosome) -> Floats:
+        """By operation."""
+        load(self._chains, sketch)
+        return self._chains.links["start"][: len(sketch.machine)].copy()
+
+    @cached_property
+    def _chains(self) -> Chains:
+        return new_chains(self._problem, self._graph)
 
     def _cost(self, tuning: Any) -> float:
         state, excess = self._graph.state, self._judge.current[0] if tuning["judged"] else 0.0

@@ -5,46 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.shops import generate_shop
-from fjsp_agv_scheduler.model.situation import Situation
 from fjsp_agv_scheduler.solver.decode import evaluate, new_timetable
 from fjsp_agv_scheduler.solver.dispatch import dispatch
-from fjsp_agv_scheduler.solver.encoding import Encoding
-from fjsp_agv_scheduler.solver.gaivns.construct import in_step
-from fjsp_agv_scheduler.solver.gaivns.crossover import OPERATORS
 from fjsp_agv_scheduler.solver.gaivns.graph import new_graph, scales
 from fjsp_agv_scheduler.solver.gaivns.settings import ROVING, needs_judge, tuning_for
 from fjsp_agv_scheduler.solver.gaivns.sweep import MOVES, anneal, new_judge, new_notes
-from fjsp_agv_scheduler.solver.problem import copied
 from fjsp_agv_scheduler.solver.rng import new_rng
 
-from ...sim.random_shops import random_shop
-from ..situations import random_situation
-
-
-def problems():
-    shops = [random_shop(seed) for seed in range(40)]
-    pairs = [(shop, random_situation(shop, seed)) for seed, shop in enumerate(shops)]
-    pairs += [(shop, Situation.at_start(shop)) for shop in [*shops, generate_shop(60, 5, 3), generate_shop(80, 9, 7)]]
-    return [encoding.problem for pair in pairs if (encoding := Encoding(*pair)).jobs]
-
-
-def in_the_graph(problem):
-    """The problem without what only the decoder sees."""
-    return problem._replace(
-        due=np.full_like(problem.due, np.inf),
-        maintenance=np.zeros_like(problem.maintenance),
-        windows=problem.windows[:0],
-        chargers=problem.chargers[:0],
-    )
-
-
-def assert_is_a_plan(problem, genes):
-    position = np.argsort(genes.order)
-    assert sorted(genes.order) == list(range(2 * len(problem.job)))
-    assert (np.diff(position) > 0)[np.diff(problem.job.repeat(2)) == 0].all()
-    assert ((problem.options[:-1] <= genes.machine) & (genes.machine < problem.options[1:])).all()
-    assert ((genes.agv >= 0) & (genes.agv < max(1, len(problem.agv_free)))).all()
+from .problems import assert_is_a_plan, in_the_graph, problems
 
 
 def walk(problem, move, redispatch):
@@ -53,10 +21,7 @@ def walk(problem, move, redispatch):
     judge = new_judge(problem, graph)
     for layer, source in zip(judge.genes, dispatch(problem), strict=True):
         layer[:] = source
-    graph.state["relaxed"] = not len(problem.agv_free)
-    tuning = tuning_for(
-        problem, replace(ROVING, redispatch=redispatch, drag_dependants=0.5), scales(problem), needs_judge(problem)
-    )
+    tuning = tuning_for(problem, replace(ROVING, redispatch=redispatch, drag_dependants=0.5), scales(problem))
     applies = np.diff(tuning["shares"], prepend=0)[:, MOVES.index(move)] > 0
     tuning["shares"] = np.outer(applies, np.arange(len(MOVES)) >= MOVES.index(move))
     for burst in range(12):
@@ -88,16 +53,3 @@ def test_the_decoder_has_the_last_word_on_what_the_graph_does_not_see(move):
         for _, judge, notes in walk(problem, move, 0.2):
             assert tuple(judge.current[1:]) == evaluate(problem, judge.genes, table)
             assert tuple(notes.record) == evaluate(problem, notes.best, table)
-
-
-@pytest.mark.parametrize("operator", OPERATORS)
-def test_a_child_is_a_plan_and_leaves_its_parents_alone(operator):
-    rng, novel = np.random.default_rng(0), 0
-    for problem in problems():
-        parents = [dispatch(problem), in_step(problem, rng)]
-        before = [copied(parent) for parent in parents]
-        child = operator(problem, *parents, rng)
-        assert_is_a_plan(problem, child)
-        np.testing.assert_equal(parents, before)
-        novel += all(any((a != b).any() for a, b in zip(child, parent, strict=True)) for parent in parents)
-    assert novel > 10

@@ -1,0 +1,1 @@
+"""Tabu search on the machines alone, where a trip is a plain delay."""
