@@ -1,16 +1,20 @@
-"""What each part of GAIVNS is worth: the mean makespan with that part switched off, above that of the whole method.
+"""What each part of GAIVNS is worth: the mean result with that part switched off, above that of the whole method.
 
 python -m benchmarks.ablation [--seconds 1] [--seeds 3]
 """
 
 import argparse
 from functools import partial
+from itertools import product
 from statistics import fmean, stdev
 
+from fjsp_agv_scheduler import Shop
+from fjsp_agv_scheduler.model.metrics import measure
 from fjsp_agv_scheduler.solver.api import available_cores, run_search, warm_up
 from fjsp_agv_scheduler.solver.budget import Budget
 from fjsp_agv_scheduler.solver.gaivns.search import Design, search
 
+from .constraints import constrained, due_dates
 from .instances import instances
 from .table import print_header, print_row
 
@@ -21,9 +25,9 @@ def without(*settings: str) -> Design:
 
 VARIANTS = {
     "Crossover": Design(crossover=False),
-    "Selection and crossover": Design(selection=False, crossover=False),
+    "Selection in an epoch": Design(selection=False),
+    "Breeding, and with it the tabu search": Design(breeding=False),
     "Co-evolution weights": Design(coevolution=False),
-    "Planning without AGVs first": Design(relaxation=False),
     "NS1, order": without("overtake", "reinsert", "shake"),
     "NS2, machines": without("reassign", "reassign_next", "trade_machines"),
     "NS3, AGVs": without("exchange_trips", "exchange_routes", "redispatch"),
@@ -31,18 +35,25 @@ VARIANTS = {
     "Travel filter": without("travel_filter"),
 }
 GROUPS = {
-    "Small and tight": [("small", "EX7[12]0,EX8[14],FJSPT7,MFJST09")],
-    "AGVs are the bottleneck": [("mkt", "MKT0[3579]")],
-    "Machines are the bottleneck": [("barnes", "mt10xt,seti5xt,seti5xyt")],
+    "Small and tight": lambda: public("small", "EX710,EX81,FJSPT7"),
+    "AGVs are the bottleneck": lambda: public("mkt", "MKT0[379]"),
+    "Machines are the bottleneck": lambda: public("barnes", "mt10xxt,mt10xyzt,seti5xxt"),
+    "Due dates (tardiness)": lambda: [constrained(due_dates, seed) for seed in (101, 102, 103)],
 }
 
 
-def makespans(shops: list, design: Design, seconds: float, seeds: int) -> list[float]:
-    variant, threads = partial(search, design=design), available_cores()
-    runs = ((shop, seed) for shop in shops for seed in range(1, seeds + 1))
-    return [
-        run_search(variant, "gaivns", shop, None, Budget(seconds), None, seed, threads).makespan for shop, seed in runs
-    ]
+def public(name: str, only: str) -> list[Shop]:
+    return [instance.shop for instance in instances(name, only)]
+
+
+def outcomes(shops: list[Shop], design: Design, seconds: float, seeds: int) -> list[float]:
+    found = []
+    for shop, seed in product(shops, range(1, seeds + 1)):
+        plan = run_search(
+            partial(search, design=design), "gaivns", shop, None, Budget(seconds), None, seed, available_cores()
+        )
+        found.append(measure(shop, plan).tardiness or plan.makespan)
+    return found
 
 
 def main() -> None:
@@ -51,14 +62,14 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     given = parser.parse_args()
     warm_up()
-    groups = [[instance.shop for chosen in group for instance in instances(*chosen)] for group in GROUPS.values()]
-    whole = [makespans(shops, Design(), given.seconds, given.seeds) for shops in groups]
+    groups = [shops() for shops in GROUPS.values()]
+    whole = [outcomes(shops, Design(), given.seconds, given.seeds) for shops in groups]
     print_header("Switched off", *GROUPS)
     for name, design in VARIANTS.items():
         cells = []
         for shops, baseline in zip(groups, whole, strict=True):
-            pairs = zip(makespans(shops, design, given.seconds, given.seeds), baseline, strict=True)
-            losses = [100 * (makespan / base - 1) for makespan, base in pairs]
+            pairs = zip(outcomes(shops, design, given.seconds, given.seeds), baseline, strict=True)
+            losses = [100 * (outcome / base - 1) for outcome, base in pairs]
             cells.append(f"{fmean(losses):+.1f}% ± {stdev(losses) / len(losses) ** 0.5:.1f}")
         print_row(name, *cells)
 

@@ -1,6 +1,6 @@
 """Plan quality with each optional constraint, beside CP-SAT, or for batteries beside the dispatch rule.
 
-python -m benchmarks.constraints [--seconds 1] [--cpsat 30]
+python -m benchmarks.constraints [--seconds 1] [--cpsat 30] [--only due_dates]
 """
 
 import argparse
@@ -75,10 +75,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seconds", type=float, default=1)
     parser.add_argument("--cpsat", type=float, default=30, metavar="SECONDS")
+    parser.add_argument("--only", choices=[constraint.__name__ for constraint in CONSTRAINTS.values()])
     given = parser.parse_args()
     print_header("Constraint", "Shop", f"GAIVNS, {given.seconds:g} s", f"CP-SAT, {given.cpsat:g} s", "Dispatch rule")
     for name, constraint in CONSTRAINTS.items():
-        for seed in (101, 102, 103):
+        for seed in (101, 102, 103) if given.only in (None, constraint.__name__) else ():
             shop = constrained(constraint, seed)
             ours = checked(shop, solve(shop, time_limit=given.seconds))
             peer = None if constraint is batteries else outcome(shop, run_cpsat(shop, given.cpsat)[0])

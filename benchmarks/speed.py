@@ -8,6 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from statistics import fmean
 
 from fjsp_agv_scheduler import Plan, Shop, Situation, solve
@@ -31,14 +33,22 @@ def limits() -> None:
 
 
 def threads() -> None:
-    print_header("Operations", "Million iterations a second, 1 thread", "2 threads", "Ratio")
-    for size in SIZES:
-        rates = []
-        for count in (1, 2):
-            reports = []
-            solve(generate_shop(*size), time_limit=2, threads=count, progress=reports.append)
-            rates.append(reports[-1].iterations / reports[-1].seconds / 1e6)
-        print_row(size[0], *(f"{rate:.3f}" for rate in rates), rates[1] / rates[0])
+    """Two separate searches at once share nothing, so they show what the machine itself allows."""
+    print_header("Operations", "Million iterations a second, 1 thread", "2 threads", "Ratio", "2 processes", "Ratio")
+    with ProcessPoolExecutor(2, get_context("spawn"), warm_up) as pool:
+        for size in SIZES:
+            rounds = [
+                (_rate(size, 1, seed), _rate(size, 2, seed), sum(pool.map(_rate, [size] * 2, [1, 1], [seed] * 2)))
+                for seed in range(3)
+            ]
+            one, two, apart = map(fmean, zip(*rounds, strict=True))
+            print_row(size[0], one, two, two / one, apart, apart / one)
+
+
+def _rate(size: tuple[int, int, int], threads: int, seed: int) -> float:
+    reports = []
+    solve(generate_shop(*size), time_limit=2, seed=seed, threads=threads, progress=reports.append)
+    return reports[-1].iterations / reports[-1].seconds / 1e6
 
 
 def large() -> None:
