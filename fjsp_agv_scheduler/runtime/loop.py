@@ -67,7 +67,10 @@ class Loop:
             if answers:
                 commands = self.controller.handle_all(answers, self.clock.now())
                 # That takes a while in a large shop. A fault meanwhile must not wait for a plan that it makes void.
-                self._carry_out(commands + self._take_reports(self._links))
+                try:
+                    commands += self._take_reports(self._links)
+                finally:
+                    self._carry_out(commands)
 
     def _take_reports(self, links: Links) -> list[Command]:
         reports: list[Report] = [*links.fleet.poll(), *links.machines.poll()]
