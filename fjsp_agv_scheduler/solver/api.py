@@ -72,6 +72,8 @@ def solve(
         time_limit = _DEFAULT_SECONDS.get(algorithm)
     if algorithm == "milp":
         return _solve_milp(shop, situation, Budget(time_limit), seed, threads, stop)
+    if time_limit is not None:  # threads that wait for a core would overrun it
+        threads = min(threads, available_cores())
     warm_up(algorithm)
     budget = Budget(time_limit, iterations, stop, progress)
     return run_search(_search(algorithm), algorithm, shop, situation, budget, warm_start, seed, threads)

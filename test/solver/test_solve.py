@@ -123,3 +123,19 @@ def test_a_plan_that_fails_the_checker_never_leaves(case, monkeypatch):
     monkeypatch.setattr(api, "to_plan", lambda *arguments: honest(*arguments).model_copy(update={"transports": ()}))
     with pytest.raises(api.SolverError):
         solve(case, algorithm="dispatch")
+
+
+@pytest.mark.parametrize("kind", ["busy AGVs", "idle AGVs", "no AGVs", "late jobs"])
+def test_a_search_with_no_limit_ends_wherever_the_request_finds_it(kind):
+    shop = generate_shop(60, 6, 3, travel=1 if kind == "busy AGVs" else 0.05).model_dump()
+    if kind == "no AGVs":
+        shop.update(agvs=[], travel=None)
+    for job in shop["jobs"] if kind == "late jobs" else ():
+        job["due"] = 50
+    shop = Shop.model_validate(shop)
+    for patience in (1, 5, 34, 37, 40, 45, 700):
+        asked = itertools.count()
+        budget = Budget(stop=lambda asked=asked, patience=patience: next(asked) >= patience)
+        plan = api.run_search(search, "gaivns", shop, None, budget)
+        assert objective(shop, plan) <= objective(shop, solve(shop, algorithm="dispatch"))
+        assert next(asked) < patience + 100

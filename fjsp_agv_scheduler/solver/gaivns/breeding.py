@@ -44,10 +44,13 @@ def breed_for_due_dates(crew: Crew, crossover: bool) -> bool:
     """Until no job is late, or most of the budget is spent. False if none is late or the budget is too small."""
     problem, budget = crew.problem, crew.budget
     breed = plan_due_date_breed(problem, budget, len(crew.workers), _DUE_DATE_SHARE - budget.fraction)
-    if not crew.best.score[0] or not breed.thorough or budget.exhausted:
+    if not crew.best.score[0] or not breed.thorough:
         return False
-    rules = [random_rule(problem, crew.rng) for _ in range(breed.size - 1)]
-    founders = [crew.best.best, *(greedy(problem, rule, crew.table, budget.seconds) for rule in rules)]
+    founders = [crew.best.best]
+    while len(founders) < breed.size:
+        if budget.exhausted:
+            return False
+        founders.append(greedy(problem, random_rule(problem, crew.rng), crew.table, budget.seconds))
     chosen = replace(settings.MACHINE_BOUND if len(problem.agv_free) else settings.NO_AGVS, **settings.LATE)
 
     def improve(plans: list[Chromosome]) -> list[Individual]:
@@ -68,6 +71,8 @@ def _breed(
 ) -> list[Individual]:
     problem, budget, began = crew.problem, crew.budget, crew.budget.fraction
     population = sorted(improve(founders), key=lambda individual: individual.score)
+    if budget.exhausted:
+        return population
     places = _places(problem, population)
     apart = _APART * _distances(places[1:], places[0]).mean()
     while budget.fraction < until and not budget.exhausted and not done():

@@ -72,7 +72,7 @@ class Crew:
         self.budget.spend(iterations, self.best.score[1])
 
     def _share_out(self, task: Callable[[Worker, _Given], _Made], items: list[_Given]) -> list[_Made]:
-        """Which worker gets which item is fixed, so that runs repeat."""
+        """Which worker gets which item is fixed, so that runs repeat. The results come worker by worker."""
         threads = len(self.workers)
 
         def work(number: int) -> list[_Made]:

@@ -32,7 +32,7 @@ def exchange_jobs(problem: Problem, host: Chromosome, donor: Chromosome, rng: np
     return Chromosome(order, np.where(given, donor.machine, host.machine), np.where(given, donor.agv, host.agv))
 
 
-def blend(problem: Problem, one: Chromosome, other: Chromosome, rng: np.random.Generator) -> Chromosome:
+def interpolate(problem: Problem, one: Chromosome, other: Chromosome, rng: np.random.Generator) -> Chromosome:
     """Each activity goes between its places in the parents, which keeps every precedence that they agree on."""
     share = rng.uniform(0.3, 0.7)
     order = np.argsort(share * np.argsort(one.order) + (1 - share) * np.argsort(other.order), kind="stable")
@@ -42,6 +42,6 @@ def blend(problem: Problem, one: Chromosome, other: Chromosome, rng: np.random.G
     )
 
 
-FOR_SKETCHES: tuple[Crossover, ...] = (blend, blend, splice_in_time)
-FOR_DUE_DATES: tuple[Crossover, ...] = (exchange_jobs, exchange_jobs, blend, splice_in_time)
-FOR_ELITES: tuple[Crossover, ...] = (splice_in_time, exchange_jobs, blend)
+FOR_SKETCHES: tuple[Crossover, ...] = (interpolate, interpolate, splice_in_time)
+FOR_DUE_DATES: tuple[Crossover, ...] = (exchange_jobs, exchange_jobs, interpolate, splice_in_time)
+FOR_ELITES: tuple[Crossover, ...] = (splice_in_time, exchange_jobs, interpolate)

@@ -74,30 +74,30 @@ def plan_effort(problem: Problem, budget: Budget, threads: int, warm: bool) -> E
     return Effort(size, epochs, generations, depth, small, chill)
 
 
-class Breed(NamedTuple):
+class BreedingEffort(NamedTuple):
     size: int
     iterations: float  # of each child's search
     thorough: bool  # there is time for enough children of the usual length
 
 
-def plan_sketch_breed(problem: Problem, budget: Budget, threads: int, share: float) -> Breed:
+def plan_sketch_breed(problem: Problem, budget: Budget, threads: int, share: float) -> BreedingEffort:
     count = len(problem.job)
     usual = _STEPS_AN_OPERATION * count * iterations_a_step(count)
     return _plan_breed(share * _iterations(problem, budget, threads), usual, threads)
 
 
-def plan_due_date_breed(problem: Problem, budget: Budget, threads: int, share: float) -> Breed:
+def plan_due_date_breed(problem: Problem, budget: Budget, threads: int, share: float) -> BreedingEffort:
     return _plan_breed(
         share * _iterations(problem, budget, threads), _ITERATIONS_AN_OPERATION * len(problem.job), threads
     )
 
 
-def _plan_breed(iterations: float, usual: float, threads: int) -> Breed:
+def _plan_breed(iterations: float, usual: float, threads: int) -> BreedingEffort:
     iterations, usual = max(iterations, 1.0), max(usual, _SHORTEST_SPELL / 3)
     size = min(_LARGEST_BREED, math.sqrt(iterations / usual / _GENERATIONS_A_MEMBER))
     size = max(2, threads * max(1, round(size / threads)))
     each = min(max(usual, iterations / size**2 / _GENERATIONS_A_MEMBER), 10 * usual, iterations / size / 8)
-    return Breed(size, each, iterations >= _FEWEST_CHILDREN * usual)
+    return BreedingEffort(size, each, iterations >= _FEWEST_CHILDREN * usual)
 
 
 def _iterations(problem: Problem, budget: Budget, threads: int) -> float:

@@ -20,7 +20,7 @@ _SKETCH_SHARE = 0.3
 _SELECTION_FROM = 0.25
 """Earlier in an epoch, an individual's cost says little about where it will end."""
 _ROVING_EVERY = 3
-_BREEDING_ELITES = 3
+_ELITES_TO_CROSS = 3
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,15 @@ def _run_epochs(crew: Crew, design: Design, leader: Individual, warm: bool) -> N
         if budget.exhausted:
             break
         share = (1 - budget.fraction) / (effort.epochs - epoch)
-        until, roving, heat = budget.fraction + share, effort.small and epoch % _ROVING_EVERY > 0, effort
+        until, roving, cooling = budget.fraction + share, effort.small and epoch % _ROVING_EVERY > 0, effort
         if machines_first and not roving:
             sketches = breed_sketches(crew, budget.fraction + _SKETCH_SHARE * share, design.crossover)
-            population = routed(crew, sketches, effort.size)
-        elif design.crossover and len(elites) >= _BREEDING_ELITES and epoch % 2:
-            population, heat = offspring(crew, elites, effort.size), effort.reheating()
+            population = routed(crew, sketches, 1 if budget.exhausted else effort.size)
+        elif design.crossover and len(elites) >= _ELITES_TO_CROSS and epoch % 2:
+            population, cooling = offspring(crew, elites, effort.size), effort.reheating()
         else:
             population = newcomers(crew, effort.size) if epoch else first_population(crew, effort, leader)
-        population = _cool(crew, design, heat, population, until, settings.ROVING if roving else None)
+        population = _cool(crew, design, cooling, population, until, settings.ROVING if roving else None)
         elites = with_elite(elites, population)
 
 

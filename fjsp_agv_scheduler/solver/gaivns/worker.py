@@ -1,5 +1,6 @@
 """Individuals, and one thread's means to improve them."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ _CHUNK = 4000
 _FIRST_CHUNK = 500
 _NEARLY_DONE = 0.95
 """Each call times the whole plan, which a shorter rest of a spell is not worth."""
-_CHUNKS_A_HEARTBEAT = 32
+_HEARTBEAT_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,10 @@ class Worker:
         self._problem, self._budget = problem, budget
         self._graph = new_graph(problem, new_rng(seed, number))
         self._judge, self._notes = new_judge(problem, self._graph), new_notes(problem)
-        self._rate = _FIRST_CHUNK / _CHUNK_SECONDS
+        self._rate, self._last_beat = _FIRST_CHUNK / _CHUNK_SECONDS, time.monotonic()
         self.spent = 0
         self.heartbeat: Callable[[], None] = lambda: None
-        """Called now and then during a long spell."""
+        """Called now and then while it works."""
 
     def anneal(self, individual: Individual, spell: Spell) -> Individual:
         for layer, source in zip(self._judge.genes, individual.genes, strict=True):
@@ -70,7 +71,7 @@ class Worker:
         self._notes.record[:] = np.inf
         began, spent, done, costs = time.monotonic(), 0, 0.0, []
         while done < _NEARLY_DONE and not self._budget.interrupted:
-            whole = min(spell.iterations, spell.seconds * self._rate)
+            whole = min(spell.iterations, spell.seconds * self._rate, 1e12)
             longest = _CHUNK if self._budget.seconds is None else self._rate * _CHUNK_SECONDS
             until = min(1.0, done + longest / whole)
             hot, cold = (spell.hot * (spell.cold / spell.hot) ** fraction for fraction in (done, until))
@@ -79,8 +80,7 @@ class Worker:
             seconds = time.monotonic() - began
             done, self._rate = max(seconds / spell.seconds, spent / spell.iterations), spent / (seconds + 1e-9)
             costs.append(self._cost(spell.tuning))
-            if len(costs) % _CHUNKS_A_HEARTBEAT == 0:
-                self.heartbeat()
+            self._beat()
         if not costs:
             return individual
         self.spent += spent
@@ -91,6 +91,8 @@ class Worker:
 
     def sketch(self, genes: Chromosome, iterations: float) -> Individual:
         """Tabu search for the machines alone. The score is as if each trip were a plain delay, with work for travel."""
+        if self._budget.interrupted:
+            return Individual(genes, genes, (math.inf, math.inf, math.inf))
         chains, best = self._chains, copied(genes)
         weight = iterations_a_step(len(genes.machine))
         steps, chunk = 1 + int(iterations / weight), 1 + _CHUNK // weight
@@ -98,6 +100,7 @@ class Worker:
         for done in range(0, steps, chunk):
             walk(chains, best, min(chunk, steps - done))
             self.spent += weight * min(chunk, steps - done)
+            self._beat()
             if self._budget.interrupted:
                 break
         score = (0.0, round(chains.state["record"], 7), chains.state["record_work"])
@@ -113,6 +116,11 @@ class Worker:
     @cached_property
     def _chains(self) -> Chains:
         return new_chains(self._problem, self._graph)
+
+    def _beat(self) -> None:
+        if time.monotonic() - self._last_beat > _HEARTBEAT_SECONDS:
+            self._last_beat = time.monotonic()
+            self.heartbeat()
 
     def _cost(self, tuning: Any) -> float:
         state, excess = self._graph.state, self._judge.current[0] if tuning["judged"] else 0.0

@@ -3,13 +3,13 @@ import pytest
 
 from fjsp_agv_scheduler.solver.dispatch import dispatch
 from fjsp_agv_scheduler.solver.gaivns.construct import in_step
-from fjsp_agv_scheduler.solver.gaivns.crossover import blend, exchange_jobs, splice_in_time
+from fjsp_agv_scheduler.solver.gaivns.crossover import exchange_jobs, interpolate, splice_in_time
 from fjsp_agv_scheduler.solver.problem import copied
 
 from .problems import assert_is_a_plan, problems
 
 
-@pytest.mark.parametrize("operator", [blend, exchange_jobs, splice_in_time])
+@pytest.mark.parametrize("operator", [exchange_jobs, interpolate, splice_in_time])
 def test_a_child_is_a_plan_and_leaves_its_parents_alone(operator):
     rng, novel = np.random.default_rng(0), 0
     for problem in problems():
