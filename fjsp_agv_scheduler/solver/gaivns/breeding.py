@@ -12,7 +12,7 @@ import numpy as np
 
 from ..problem import Chromosome, Ints, Problem
 from . import settings
-from .construct import greedy, in_step, random_rule, with_routes
+from .construct import in_step, random_rule, with_routes
 from .crew import Crew
 from .crossover import FOR_DUE_DATES, FOR_SKETCHES, Crossover
 from .effort import plan_due_date_breed, plan_sketch_breed
@@ -50,14 +50,14 @@ def breed_for_due_dates(crew: Crew, crossover: bool) -> bool:
     while len(founders) < breed.size:
         if budget.exhausted:
             return False
-        founders.append(greedy(problem, random_rule(problem, crew.rng), crew.table, budget.seconds))
+        founders += [built.best for built in crew.build([random_rule(problem, crew.rng) for _ in crew.workers])]
     chosen = replace(settings.MACHINE_BOUND if len(problem.agv_free) else settings.NO_AGVS, **settings.LATE)
 
     def improve(plans: list[Chromosome]) -> list[Individual]:
         return crew.anneal([crew.born(genes) for genes in plans], chosen, iterations=breed.iterations)
 
     operators = FOR_DUE_DATES if crossover else ()
-    _breed(crew, founders, operators, improve, _DUE_DATE_SHARE, lambda: not crew.best.score[0])
+    _breed(crew, founders[: breed.size], operators, improve, _DUE_DATE_SHARE, lambda: not crew.best.score[0])
     return True
 
 

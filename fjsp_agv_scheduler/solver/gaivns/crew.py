@@ -11,6 +11,7 @@ import numpy as np
 from ..budget import Budget
 from ..decode import evaluate, new_timetable
 from ..problem import Chromosome, Problem
+from .construct import Rule
 from .graph import scales
 from .settings import Settings, needs_judge, tuning_for
 from .worker import Individual, Spell, Worker
@@ -30,7 +31,7 @@ class Crew:
         if budget.seconds is not None:  # the first worker runs on the caller's thread
             self.workers[0].heartbeat = self.report
         self.best = Individual(first, first, evaluate(problem, first, self.table))
-        self._pool, self._reported = ThreadPoolExecutor(threads), 0
+        self._pool = ThreadPoolExecutor(threads)
 
     def close(self) -> None:
         self._pool.shutdown()
@@ -39,6 +40,13 @@ class Crew:
         individual = Individual(genes, genes, evaluate(self.problem, genes, self.table))
         self._remember([individual])
         return individual
+
+    def build(self, rules: list[Rule]) -> list[Individual]:
+        """Each rule's greedy plan."""
+        built = self._share_out(Worker.build, rules)
+        self._remember(built)
+        self.report()
+        return built
 
     def anneal_until(self, population: list[Individual], settings: Settings, until: float) -> list[Individual]:
         """Until this fraction of the budget is spent."""
@@ -65,21 +73,19 @@ class Crew:
         self.report()
         return sketches
 
-    def report(self, iterations: int = 0) -> None:
-        """Tell the budget of the workers' iterations, and of these others."""
-        spent = sum(worker.spent for worker in self.workers)
-        iterations, self._reported = iterations + spent - self._reported, spent
-        self.budget.spend(iterations, self.best.score[1])
+    def report(self) -> None:
+        self.budget.spend(sum(worker.spent for worker in self.workers) - self.budget.spent, self.best.score[1])
 
     def _share_out(self, task: Callable[[Worker, _Given], _Made], items: list[_Given]) -> list[_Made]:
-        """Which worker gets which item is fixed, so that runs repeat. The results come worker by worker."""
-        threads = len(self.workers)
+        """Which worker gets which item is fixed, so that runs repeat."""
+        threads = min(len(self.workers), len(items))
 
         def work(number: int) -> list[_Made]:
             return [task(self.workers[number], item) for item in items[number::threads]]
 
         others = [self._pool.submit(work, number) for number in range(1, threads)]
-        return work(0) + [made for other in others for made in other.result()]
+        made = [work(0), *(other.result() for other in others)]
+        return [made[index % threads][index // threads] for index in range(len(items))]
 
     def _remember(self, individuals: Sequence[Individual]) -> None:
         self.best = min(self.best, *individuals, key=lambda individual: individual.score)

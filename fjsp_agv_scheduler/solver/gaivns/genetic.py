@@ -4,7 +4,7 @@ import numpy as np
 
 from ..decode import evaluate
 from ..problem import Chromosome, copied, has_due_dates
-from .construct import first_rule, greedy, in_step, mutated_rule
+from .construct import first_rule, in_step, mutated_rule
 from .crew import Crew
 from .crossover import FOR_ELITES
 from .effort import Effort
@@ -37,17 +37,17 @@ def first_population(crew: Crew, effort: Effort, leader: Individual) -> list[Ind
 
 def _evolve_greedy_rule(crew: Crew, effort: Effort) -> None:
     """Moves are slow to change which jobs go first. That matters most in huge shops, and where jobs are due."""
-    budget, rule, score = crew.budget, first_rule(crew.problem), (np.inf, np.inf, np.inf)
-    matters = has_due_dates(crew.problem) or effort.depth < 0.3
+    problem, budget, threads = crew.problem, crew.budget, len(crew.workers)
+    matters = has_due_dates(problem) or effort.depth < 0.3
     until = budget.fraction + (0.2 if matters else 0.05) / effort.epochs
-    for attempt in range(100 * len(rule.handicap) if matters else 30):
+    rule, score = first_rule(problem), (np.inf, np.inf, np.inf)
+    for attempt in range(0, 100 * len(problem.due) if matters else 2 if effort.small else 30, threads):
         if (attempt and budget.fraction >= until) or budget.exhausted:
             break
-        tried = mutated_rule(crew.problem, rule, crew.rng) if attempt else rule
-        individual = crew.born(greedy(crew.problem, tried, crew.table, budget.seconds))
-        crew.report(4 * len(crew.problem.job))  # about what the moves would get done meanwhile
-        if individual.score <= score:
-            rule, score = tried, individual.score
+        rules = [mutated_rule(problem, rule, crew.rng) if attempt + number else rule for number in range(threads)]
+        for tried, individual in zip(rules, crew.build(rules), strict=True):
+            if individual.score <= score:
+                rule, score = tried, individual.score
 
 
 def newcomers(crew: Crew, count: int) -> list[Individual]:

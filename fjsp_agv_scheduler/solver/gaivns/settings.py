@@ -1,6 +1,6 @@
 """The neighbourhood search's settings for each kind of shop, and the weight that blends them."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -58,7 +58,7 @@ AGV_BOUND = Settings(
     noise=0.05, patience=0.8, detour_weight=1.0, slack_weight=0.01,
 )  # fmt: skip
 TIGHT = replace(
-    AGV_BOUND, hot=0.38, cold=0.2, travel=0.35, workload=0.09, pressure=1.25, band=1.9, tries=3.2, travel_filter=0.7,
+    AGV_BOUND, hot=0.38, cold=0.15, travel=0.35, workload=0.09, pressure=1.25, band=1.9, tries=3.2, travel_filter=0.7,
     overtake=0.15, reassign=0.42, redispatch=0.01, extend_run=0.97, stay=0.12,
 )  # fmt: skip
 """The same in a small shop, where one move changes more of the plan and the best plans are met while it is warm."""
@@ -106,8 +106,8 @@ _TUNING = np.dtype([*((name, "f8") for name in _REALS.split()), ("judged", "i8")
 def blend(start: Settings, end: Settings, weight: float) -> Settings:
     """From `start` at a weight of 0 or less to `end` at 1 or more."""
     weight = min(1.0, max(0.0, weight))
-    blended = Settings(*(a ** (1 - weight) * b**weight for a, b in zip(astuple(start), astuple(end), strict=True)))
-    return replace(blended, unit=start.unit + weight * (end.unit - start.unit))
+    values = {name: value ** (1 - weight) * getattr(end, name) ** weight for name, value in vars(start).items()}
+    return Settings(**values | {"unit": start.unit + weight * (end.unit - start.unit)})
 
 
 def without_agvs(problem: Problem) -> Settings:

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..budget import Budget
-from ..decode import Score
+from ..decode import Score, evaluate
 from ..problem import Chromosome, Floats, Problem, copied
 from ..rng import new_rng
+from .construct import Rule, greedy
 from .graph import new_graph
 from .sweep import anneal, new_judge, new_notes
 from .tabu.chains import Chains, load, new_chains
@@ -24,7 +25,7 @@ _CHUNK_SECONDS = 0.005
 _CHUNK = 4000
 """The same in iterations, where runs must repeat."""
 _FIRST_CHUNK = 500
-_NEARLY_DONE = 0.95
+_NEARLY_DONE = 0.9
 """Each call times the whole plan, which a shorter rest of a spell is not worth."""
 _HEARTBEAT_SECONDS = 0.2
 
@@ -64,6 +65,11 @@ class Worker:
         self.spent = 0
         self.heartbeat: Callable[[], None] = lambda: None
         """Called now and then while it works."""
+
+    def build(self, rule: Rule) -> Individual:
+        genes = greedy(self._problem, rule, self._judge.table, self._budget.seconds)
+        self.spent += 4 * len(genes.machine)  # about what the moves would get done meanwhile
+        return Individual(genes, genes, evaluate(self._problem, genes, self._judge.table))
 
     def anneal(self, individual: Individual, spell: Spell) -> Individual:
         for layer, source in zip(self._judge.genes, individual.genes, strict=True):
