@@ -10,8 +10,8 @@ from .worker import Individual
 
 _LIGHT, _HEAVY = 0.8, 0.92
 """The share of the makespan that AGVs are busy, where they are no bottleneck and where they are the only one."""
-_SLACK = 0.7
-"""AGVs that carry parts for less than this share of a plan made without them can add the empty legs in time."""
+_SLACK = 0.9
+"""AGVs that carry parts for less than this share of a plan made without them can about keep up with it."""
 _PROBE = 0.2
 """The probe is one child of a breed that has this share of the budget."""
 

@@ -36,7 +36,9 @@ def breed_sketches(crew: Crew, until: float, crossover: bool) -> list[Individual
 
 
 def routed(crew: Crew, sketches: Sequence[Individual], count: int) -> list[Individual]:
-    plans = (with_routes(crew.problem, sketch.best, crew.workers[0].starts(sketch.best)) for sketch in sketches[:count])
+    """The best sketches as whole plans."""
+    chosen = sketches[: 1 if crew.budget.exhausted else count]
+    plans = (with_routes(crew.problem, sketch.best, crew.workers[0].starts(sketch.best)) for sketch in chosen)
     return list(islice(cycle(map(crew.born, plans)), count))
 
 

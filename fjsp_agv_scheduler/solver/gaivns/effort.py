@@ -18,7 +18,7 @@ _DEPTH_TO_GROW = 25
 """The population grows once each individual has this depth."""
 _DEPTH_TO_RESTART = 100
 """A full population that has more than this runs several epochs instead. In a small shop it does so at once."""
-_DEPTH_TO_THAW, _DEPTH_TO_THAW_WARM = 8, 50
+_DEPTH_TO_THAW, _DEPTH_TO_THAW_WARM = 8, 20
 """With less, a search has no time to recover from the full heat. A warm start has more to lose."""
 _LARGEST_POPULATION = 16
 _SMALL_SHOP = 50

@@ -17,6 +17,8 @@ from .worker import Individual
 
 _SKETCH_SHARE = 0.3
 """Of an epoch that begins without AGVs."""
+_DEPTH_TO_REROUTE = 1.5
+"""With less, new routes do not catch up with those of a warm start."""
 _SELECTION_FROM = 0.25
 """Earlier in an epoch, an individual's cost says little about where it will end."""
 _ROVING_EVERY = 3
@@ -54,7 +56,8 @@ def search(
 
 def _run_epochs(crew: Crew, design: Design, leader: Individual, warm: bool) -> None:
     budget, effort = crew.budget, plan_effort(crew.problem, crew.budget, len(crew.workers), warm)
-    machines_first, elites = design.breeding and not warm and agvs_have_slack(crew), list[Individual]()
+    machines_first = design.breeding and (not warm or effort.depth > _DEPTH_TO_REROUTE) and agvs_have_slack(crew)
+    elites: list[Individual] = []
     for epoch in range(effort.epochs):
         if budget.exhausted:
             break
@@ -62,7 +65,8 @@ def _run_epochs(crew: Crew, design: Design, leader: Individual, warm: bool) -> N
         until, roving, cooling = budget.fraction + share, effort.small and epoch % _ROVING_EVERY > 0, effort
         if machines_first and not roving:
             sketches = breed_sketches(crew, budget.fraction + _SKETCH_SHARE * share, design.crossover)
-            population = routed(crew, sketches, 1 if budget.exhausted else effort.size)
+            kept = [leader] * (effort.size // 2 if warm and not epoch else 0)
+            population = routed(crew, sketches, effort.size - len(kept)) + kept
         elif design.crossover and len(elites) >= _ELITES_TO_CROSS and epoch % 2:
             population, cooling = offspring(crew, elites, effort.size), effort.reheating()
         else:
