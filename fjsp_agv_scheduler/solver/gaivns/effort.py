@@ -87,9 +87,8 @@ def plan_sketch_breed(problem: Problem, budget: Budget, threads: int, share: flo
 
 
 def plan_due_date_breed(problem: Problem, budget: Budget, threads: int, share: float) -> BreedingEffort:
-    return _plan_breed(
-        share * _iterations(problem, budget, threads), _ITERATIONS_AN_OPERATION * len(problem.job), threads
-    )
+    usual = _ITERATIONS_AN_OPERATION * len(problem.job)
+    return _plan_breed(share * _iterations(problem, budget, threads), usual, threads)
 
 
 def _plan_breed(iterations: float, usual: float, threads: int) -> BreedingEffort:

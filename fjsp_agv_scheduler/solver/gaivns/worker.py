@@ -26,7 +26,7 @@ _CHUNK = 4000
 """The same in iterations, where runs must repeat."""
 _FIRST_CHUNK = 500
 _NEARLY_DONE = 0.9
-"""Each call times the whole plan, which a shorter rest of a spell is not worth."""
+"""If what was to be a spell's last chunk gets this far, the rest is not worth timing the whole plan again."""
 _HEARTBEAT_SECONDS = 0.2
 
 
@@ -75,8 +75,8 @@ class Worker:
         for layer, source in zip(self._judge.genes, individual.genes, strict=True):
             layer[:] = source
         self._notes.record[:] = np.inf
-        began, spent, done, costs = time.monotonic(), 0, 0.0, []
-        while done < _NEARLY_DONE and not self._budget.interrupted:
+        began, spent, done, until, costs = time.monotonic(), 0, 0.0, 0.0, []
+        while done < (_NEARLY_DONE if until == 1 else 1) and not self._budget.interrupted:
             whole = min(spell.iterations, spell.seconds * self._rate, 1e12)
             longest = _CHUNK if self._budget.seconds is None else self._rate * _CHUNK_SECONDS
             until = min(1.0, done + longest / whole)
