@@ -38,6 +38,7 @@ GROUPS = {
     "Small and tight": lambda: public("small", "EX710,EX81,FJSPT7"),
     "AGVs are the bottleneck": lambda: public("mkt", "MKT0[379]"),
     "Machines are the bottleneck": lambda: public("barnes", "mt10xxt,mt10xyzt,seti5xxt"),
+    "No AGVs": lambda: public("brandimarte", "mk06,mk10"),
     "Due dates (tardiness)": lambda: [constrained(due_dates, seed) for seed in (101, 102, 103)],
 }
 

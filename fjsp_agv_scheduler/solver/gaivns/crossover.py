@@ -44,4 +44,3 @@ def interpolate(problem: Problem, one: Chromosome, other: Chromosome, rng: np.ra
 
 FOR_SKETCHES: tuple[Crossover, ...] = (interpolate, interpolate, splice_in_time)
 FOR_DUE_DATES: tuple[Crossover, ...] = (exchange_jobs, exchange_jobs, interpolate, splice_in_time)
-FOR_ELITES: tuple[Crossover, ...] = (splice_in_time, exchange_jobs, interpolate)

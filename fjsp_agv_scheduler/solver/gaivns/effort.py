@@ -25,7 +25,6 @@ _SMALL_SHOP = 50
 """Operations. Up to here, many short searches beat a few long ones."""
 _GENERATIONS = 12
 _SHORTEST_SPELL = 3000
-_REHEAT = 0.5
 _STEPS_AN_OPERATION, _ITERATIONS_AN_OPERATION = 6, 40
 """The usual length of a child's tabu search, and of its annealing."""
 _LARGEST_BREED = 30
@@ -46,17 +45,11 @@ class Effort:
     small: bool
     chill: float
     """A factor on all temperatures."""
-    heat: float = 1.0
-    """How much of the way from cold to hot an epoch begins."""
-
-    def reheating(self) -> "Effort":
-        """For children of elites: the full heat would melt what they inherit."""
-        return replace(self, heat=_REHEAT)
 
     def cooled(self, settings: Settings, generation: int) -> Settings:
         """One generation's stretch of the cooling."""
         cold = settings.cold * self.chill
-        step, left = (settings.hot / settings.cold) ** (self.heat / self.generations), self.generations - generation
+        step, left = (settings.hot / settings.cold) ** (1 / self.generations), self.generations - generation
         # Lateness comes before the makespan, but weighing it so from the start would freeze the search.
         tardiness = settings.tardiness * 6 ** (((generation + 1) / self.generations) ** 4)
         return replace(settings, hot=cold * step**left, cold=cold * step ** (left - 1), tardiness=tardiness)

@@ -11,7 +11,7 @@ from .bottleneck import agvs_have_slack, settings_for_bottleneck
 from .breeding import breed_for_due_dates, breed_sketches, routed
 from .crew import Crew
 from .effort import Effort, plan_effort
-from .genetic import first_individual, first_population, newcomers, next_generation, offspring, with_elite
+from .population import first_individual, first_population, newcomers, next_generation
 from .settings import Settings
 from .worker import Individual
 
@@ -22,7 +22,6 @@ _DEPTH_TO_REROUTE = 1.5
 _SELECTION_FROM = 0.25
 """Earlier in an epoch, an individual's cost says little about where it will end."""
 _ROVING_EVERY = 3
-_ELITES_TO_CROSS = 3
 
 
 @dataclass(frozen=True)
@@ -57,27 +56,23 @@ def search(
 def _run_epochs(crew: Crew, design: Design, leader: Individual, warm: bool) -> None:
     budget, effort = crew.budget, plan_effort(crew.problem, crew.budget, len(crew.workers), warm)
     machines_first = design.breeding and (not warm or effort.depth > _DEPTH_TO_REROUTE) and agvs_have_slack(crew)
-    elites: list[Individual] = []
     for epoch in range(effort.epochs):
         if budget.exhausted:
             break
         share = (1 - budget.fraction) / (effort.epochs - epoch)
-        until, roving, cooling = budget.fraction + share, effort.small and epoch % _ROVING_EVERY > 0, effort
+        until, roving = budget.fraction + share, effort.small and epoch % _ROVING_EVERY > 0
         if machines_first and not roving:
             sketches = breed_sketches(crew, budget.fraction + _SKETCH_SHARE * share, design.crossover)
             kept = [leader] * (effort.size // 2 if warm and not epoch else 0)
             population = routed(crew, sketches, effort.size - len(kept)) + kept
-        elif design.crossover and len(elites) >= _ELITES_TO_CROSS and epoch % 2:
-            population, cooling = offspring(crew, elites, effort.size), effort.reheating()
         else:
             population = newcomers(crew, effort.size) if epoch else first_population(crew, effort, leader)
-        population = _cool(crew, design, cooling, population, until, settings.ROVING if roving else None)
-        elites = with_elite(elites, population)
+        _cool(crew, design, effort, population, until, settings.ROVING if roving else None)
 
 
 def _cool(
     crew: Crew, design: Design, effort: Effort, population: list[Individual], until: float, fixed: Settings | None
-) -> list[Individual]:
+) -> None:
     """The population cools, generation by generation, until this fraction of the budget is spent."""
     began = crew.budget.fraction
     for generation in range(effort.generations):
@@ -88,4 +83,3 @@ def _cool(
         population = crew.anneal_until(population, effort.cooled(chosen, generation), began + done * (until - began))
         if design.selection and _SELECTION_FROM <= done < 1:
             population = next_generation(population)
-    return population

@@ -1,12 +1,10 @@
-"""The genetic layer of an epoch: first individuals, selection, the elites and their children."""
+"""The population of an epoch: its first individuals, and selection."""
 
 import numpy as np
 
-from ..decode import evaluate
-from ..problem import Chromosome, copied, has_due_dates
+from ..problem import has_due_dates
 from .construct import first_rule, in_step, mutated_rule
 from .crew import Crew
-from .crossover import FOR_ELITES
 from .effort import Effort
 from .worker import Individual
 
@@ -15,8 +13,6 @@ _DEPTH_TO_UNTANGLE = 6
 _WORTH_KEEPING = 1.25
 """A warm start leads unless it is this much longer than a greedy plan: most of it is still well made."""
 _REPLACED = 0.25
-_BROOD = 6
-_ELITES = 8
 
 
 def first_individual(crew: Crew, effort: Effort, warm: bool) -> Individual:
@@ -59,35 +55,3 @@ def next_generation(population: list[Individual]) -> list[Individual]:
     ranked = sorted(population, key=lambda individual: individual.cost + individual.score[1])
     replaced = int(len(ranked) * _REPLACED + 0.5)
     return ranked[: len(ranked) - replaced] + ranked[:replaced]
-
-
-def with_elite(elites: list[Individual], population: list[Individual]) -> list[Individual]:
-    """Add an epoch's best. Its relatives stay out, and so does a plan that scores exactly as another does."""
-    distinct = {elite.score: elite for elite in [*elites, min(population, key=lambda individual: individual.score)]}
-    return [distinct[score] for score in sorted(distinct)[:_ELITES]]
-
-
-def offspring(crew: Crew, elites: list[Individual], count: int) -> list[Individual]:
-    couples = (crew.rng.choice(len(elites), 2, replace=False) for _ in range(count))
-    broods = (_brood(crew, elites[one].best, elites[other].best) for one, other in couples)
-    return [crew.born(_mutated(crew, _fittest(crew, brood))) for brood in broods]
-
-
-def _brood(crew: Crew, one: Chromosome, other: Chromosome) -> list[Chromosome]:
-    couples = [(one, other), (other, one)]
-    return [FOR_ELITES[n % len(FOR_ELITES)](crew.problem, *couples[n % 2], crew.rng) for n in range(_BROOD)]
-
-
-def _fittest(crew: Crew, brood: list[Chromosome]) -> Chromosome:
-    return min(brood, key=lambda genes: evaluate(crew.problem, genes, crew.table))
-
-
-def _mutated(crew: Crew, genes: Chromosome) -> Chromosome:
-    """One random change in each layer."""
-    problem, rng, (order, machine, agv) = crew.problem, crew.rng, copied(genes)
-    position, operation = rng.integers(len(order) - 1), rng.integers(len(machine))
-    if problem.job[order[position] >> 1] != problem.job[order[position + 1] >> 1]:
-        order[[position, position + 1]] = order[[position + 1, position]]
-    machine[operation] = rng.integers(problem.options[operation], problem.options[operation + 1])
-    agv[rng.integers(len(agv))] = rng.integers(max(1, len(problem.agv_free)))
-    return Chromosome(order, machine, agv)
