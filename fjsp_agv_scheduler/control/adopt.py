@@ -79,10 +79,9 @@ def _same_trip(order: Order, row: TransportOrder | Transport | Charge) -> bool:
     return not isinstance(row, Charge) and trip == (row.job, row.step, row.pickup, row.dropoff)
 
 
-def is_worth_it(state: State, shop: Shop, new: Plan, old: Plan) -> bool:
+def is_worth_it(state: State, new: Plan, old: Plan, old_lateness: float, less_late: float) -> bool:
     """Both plans are for the same situation. Each order that would be cancelled raises the gain that is asked for."""
-    old_lateness = tardiness(shop, old)
-    less_late, sooner = old_lateness - tardiness(shop, new), old.makespan - new.makespan
+    sooner = old.makespan - new.makespan
     if less_late < -EPSILON:
         return False
     if not state.totals.started:

@@ -106,10 +106,14 @@ class Planner:
                 new = self.repair(outlook.shop, outlook.situation, new)
         except Exception as error:
             return f"its plan could not be brought up to date: {error}"
-        if old is None or adopt.is_worth_it(state, outlook.shop, new, old):
-            self.repair_failure = None
-            less_late = adopt.tardiness(outlook.shop, old) - adopt.tardiness(outlook.shop, new) if old else 0.0
-            self._adopt(new, outlook, self.pending_reason, optimised=True, less_late=less_late)
+        less_late = 0.0
+        if old is not None:
+            old_lateness = adopt.tardiness(outlook.shop, old)
+            less_late = old_lateness - adopt.tardiness(outlook.shop, new)
+            if not adopt.is_worth_it(state, new, old, old_lateness, less_late):
+                return None
+        self.repair_failure = None
+        self._adopt(new, outlook, self.pending_reason, optimised=True, less_late=less_late)
         return None
 
     def next_period(self) -> float | None:
