@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
-from ..model.base import InputError
+from ..model.base import InputError, too_new
 from ..model.signals import Health, Level
 
 VERSION = 1
@@ -35,8 +35,7 @@ class Memory(Generic[_Record]):
         try:
             file = _File.model_validate_json(self._path.read_bytes())
             if file.version > VERSION:
-                cause = f"this is format version {file.version}, and this release reads up to {VERSION}"
-                raise InputError(f"{self._path}: {cause}; upgrade fjsp-agv-scheduler")
+                raise too_new(str(self._path), file.version, VERSION)
             if file.adapter == self._adapter:
                 return self._codec.validate_python(file.agvs)
             cause = f"was written by the {file.adapter} adapter" if file.adapter else "is damaged"

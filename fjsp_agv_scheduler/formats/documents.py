@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from ..model.base import InputError, PlaceError
+from ..model.base import InputError, PlaceError, too_new
 from .files import MAX_FILE_BYTES, read_text
 from .screening import first_errors
 from .trees import line_of, parse_tree
@@ -85,8 +85,7 @@ def validate_tree(tree: dict[str, Any], model: type[Model], locate: Callable[[Pl
 def _refuse_newer(tree: dict[str, Any], model: type[BaseModel], locate: Callable[[Place], str]) -> None:
     given, known = tree.get("version"), getattr(model.model_fields.get("version"), "default", None)
     if isinstance(given, int | float) and isinstance(known, int) and given > known:
-        cause = f"this is format version {given}, and this release reads up to {known}; upgrade fjsp-agv-scheduler"
-        raise InputError(f"{locate(('version',))}: {cause}")
+        raise too_new(locate(("version",)), given, known)
 
 
 def _written_part(tree: Any, place: Place) -> Place:

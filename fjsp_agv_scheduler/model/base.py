@@ -15,6 +15,11 @@ class InputError(ValueError):
     """Bad input. The message names the file, the place and the cause, and is meant for the user."""
 
 
+def too_new(place: str, given: float, known: int) -> InputError:
+    cause = f"this is format version {given}, and this release reads up to {known}"
+    return InputError(f"{place}: {cause}; upgrade fjsp-agv-scheduler")
+
+
 class PlaceError(ValueError):
     """Raised inside a validator. `path` leads from the validated object to the bad value."""
 
