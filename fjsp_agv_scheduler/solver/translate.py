@@ -33,8 +33,8 @@ def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -
     depart, arrive = _on_clock(encoding, table.depart, table.depart + table.lead[::2])
     legs = (chromosome.agv, pickup, dropoff, start[::2], end[::2], depart, arrive)
     transports = trusted_rows(Transport, _transports(encoding, _zipped(carried, *legs)))
-    for index in np.flatnonzero(table.stranded[carried]):
-        raise _stranded(transports[index])
+    if (stranded := table.stranded[carried]).any():
+        raise _stranded(transports[stranded.argmax()])
 
     to_exit = carried[dropoff[carried] == encoding.station_number.get(encoding.shop.exit or "", UNSET)]
     ends = np.concatenate([end[2 * worked + 1], end[2 * to_exit]])
