@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import socket
 import threading
 from collections.abc import Coroutine, Iterable
 from concurrent.futures import Future
@@ -17,6 +16,7 @@ from ..model.base import InputError
 from ..model.shop import Shop
 from ..model.signals import MachineReport, MachineState
 from ..plc.config import PlcConfig
+from .ports import spare_port
 
 NAMESPACE = "urn:fjsp-agv-scheduler:virtual-plcs"
 STATE_CODES = {MachineState.IDLE: 1, MachineState.SETUP: 2, MachineState.BUSY: 3, MachineState.DOWN: 4}
@@ -42,7 +42,7 @@ class VirtualPlcs:
 
     def __init__(self, shop: Shop, *, port: int = 0, dispatch: bool = True, job_ids: bool = True) -> None:
         self._shop = shop
-        self.url = f"opc.tcp://127.0.0.1:{port or _free_port()}"
+        self.url = f"opc.tcp://127.0.0.1:{port or spare_port()}"
         self._shown = _STATUS | (_JOB_IDS if job_ids else {})
         self._taken = _NEXT_JOB if dispatch else {}
         self._next_jobs: dict[str, NextJob | None] = dict.fromkeys(shop.machine)
@@ -196,12 +196,6 @@ def _tag_values(report: MachineReport) -> dict[str, Any]:
 
 def _variant(value: Any) -> ua.Variant:
     return ua.Variant(value, _TYPES.get(type(value), ua.VariantType.String))
-
-
-def _free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
 
 
 async def _end_other_tasks() -> None:

@@ -9,6 +9,8 @@ import time
 
 import pytest
 
+from fjsp_agv_scheduler.sim.ports import spare_port
+
 from .rig import PATIENCE
 
 
@@ -21,8 +23,7 @@ def tool(name):
 
 class Mosquitto:
     def __init__(self, folder, settings="allow_anonymous true"):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = spare_port()
         self._file = folder / "mosquitto.conf"
         head = f"user {getpass.getuser()}\nlog_dest none\nset_tcp_nodelay true\nlistener {self.port} 127.0.0.1"
         self._file.write_text(f"{head}\n{settings}\n")

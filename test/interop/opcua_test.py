@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import socket
 import subprocess
 import sys
 import time
@@ -16,6 +15,7 @@ from fjsp_agv_scheduler.formats.documents import parse_document
 from fjsp_agv_scheduler.model.signals import Level, MachinePlan, MachineState, OperationOrder, OperationRef
 from fjsp_agv_scheduler.plc.config import PlcConfig
 from fjsp_agv_scheduler.plc.links import PlcLinks
+from fjsp_agv_scheduler.sim.ports import spare_port
 
 HERE = Path(__file__).parent
 PASSWORD = "correct hörse"
@@ -56,8 +56,7 @@ def command(*arguments):
 class NodeServer:
     def __init__(self, folder):
         self.folder = folder
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = spare_port()
         self.url = f"opc.tcp://127.0.0.1:{self.port}"
 
     def start(self):

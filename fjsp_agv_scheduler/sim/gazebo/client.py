@@ -86,19 +86,11 @@ class GazeboClient:
     def _advertise(self, topic: str, kind: str) -> Connection:
         listener = self._open.enter_context(socket.create_server((_HOST, 0)))
         listener.settimeout(_TIMEOUT)
-        self._master.write_packet("advertise", encode({1: _TOPICS + topic, 2: kind, 3: _HOST, 4: _port(listener)}))
+        port = listener.getsockname()[1]
+        self._master.write_packet("advertise", encode({1: _TOPICS + topic, 2: kind, 3: _HOST, 4: port}))
         connection = self._keep(listener.accept()[0])
         connection.read_packet()
         return connection
-
-
-def free_port() -> int:
-    with socket.create_server((_HOST, 0)) as listener:
-        return _port(listener)
-
-
-def _port(listener: socket.socket) -> int:
-    return int(listener.getsockname()[1])
 
 
 def _drive_command(velocity: Velocity) -> bytes:

@@ -12,7 +12,8 @@ from pathlib import Path
 from ...model.base import InputError
 from ...model.shop import Shop
 from ...runtime.processes import die_with_parent
-from .client import GazeboClient, free_port
+from ..ports import spare_port
+from .client import GazeboClient
 from .sdf import world_sdf
 
 
@@ -36,7 +37,7 @@ def find_gazebo() -> Path | None:
 @contextmanager
 def running_gazebo(shop: Shop) -> Iterator[GazeboClient]:
     """A paused, headless server with the shop's world. Raises `GazeboError`, with the server's log, if it fails."""
-    root, port = find_gazebo(), free_port()
+    root, port = find_gazebo(), spare_port()
     with tempfile.TemporaryDirectory(prefix="fjsp-agv-", dir=root and root / "tmp") as name:
         folder = Path(name)
         inside = Path("/", folder.relative_to(root)) if root else folder
