@@ -3,6 +3,7 @@
 import json
 import math
 import queue
+import socket
 import time
 from datetime import datetime, timezone
 from itertools import combinations
@@ -14,9 +15,10 @@ from fjsp_agv_scheduler.fleet.memory import Memory
 from fjsp_agv_scheduler.fleet.vda5050.config import Vda5050Config
 from fjsp_agv_scheduler.fleet.vda5050.core import Vda5050Core
 from fjsp_agv_scheduler.fleet.vda5050.link import Vda5050Fleet
+from fjsp_agv_scheduler.fleet.vda5050.mqtt import Message
 from fjsp_agv_scheduler.fleet.vda5050.vehicle import Record
 
-from .rig import CoreFleet, Rig, small_shop
+from .rig import PATIENCE, CoreFleet, Rig, small_shop
 from .schemas import check_vda
 from .vda_vehicle import VdaVehicle
 
@@ -95,6 +97,7 @@ class MqttRig(VdaFaults):
         self.client = client = Client(CallbackAPIVersion.VERSION2)
         client.on_connect = lambda *_: client.subscribe([("uagv/v2/+/+/order", 0), ("uagv/v2/+/+/instantActions", 0)])
         client.on_message = lambda _client, _data, message: self._inbox.put((message.topic, message.payload))
+        client.on_socket_open = lambda _client, _data, link: link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.connect("127.0.0.1", broker.port)
         client.loop_start()
 
@@ -104,7 +107,13 @@ class MqttRig(VdaFaults):
         return fleet
 
     def publish(self, topic, payload):
-        self.client.publish(topic, payload, retain=topic.endswith("connection"))
+        """The clock stands still until the adapter has the message or a link is lost, however slow the machine."""
+        subscribed = self.fleet and not self.fleet._mqtt._trouble
+        sent = self.client.publish(topic, payload, retain=topic.endswith("connection"))
+        awaited, deadline = {Message(topic, payload.encode(), False), False}, time.monotonic() + PATIENCE
+        while subscribed and not sent.rc and self.client.is_connected() and not awaited & set(self.fleet._mqtt._events):
+            assert time.monotonic() < deadline, "a message does not arrive"
+            time.sleep(0.0002)
 
     def exchange(self):
         time.sleep(0.002)
