@@ -1,4 +1,5 @@
 import multiprocessing
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack, closing
@@ -131,14 +132,13 @@ def test_a_worker_of_another_version_is_refused(tmp_path, cluster, monkeypatch):
 
 def test_dask_gives_the_local_tables_when_a_busy_worker_is_killed(tmp_path, local, cluster):
     client, processes = cluster
-    killed = []
+    (address,) = (address for address, row in client.scheduler_info()["workers"].items() if row["name"] == "a")
+    processes["a"].send_signal(signal.SIGSTOP)  # or it might finish all its runs before the test looks
 
-    def kill_a_busy_worker(count):
-        busy = [address for address, tasks in client.processing().items() if tasks]
-        if busy and not killed:
-            killed.append(processes[client.scheduler_info()["workers"][busy[0]]["name"]])
-            killed[0].kill()
+    def kill_it_once_busy(count):
+        if client.processing().get(address):
+            processes["a"].kill()
 
-    assert tables(tmp_path, watched(dask_workers(client), kill_a_busy_worker)) == local
-    assert killed[0].wait(60) < 0
+    assert tables(tmp_path, watched(dask_workers(client), kill_it_once_busy)) == local
+    assert processes["a"].wait(60) < 0
     assert len(client.nthreads()) == 1
