@@ -124,9 +124,11 @@ def test_a_lifecycle_manager_can_take_it_through_every_state(probe, start):
         values = [Parameter("shop", value="example:case").to_parameter_msg()]
         return probe.call(SetParameters, "scheduler/set_parameters", parameters=values).results[0].successful
 
+    # A node that has not yet discovered the probe's subscriptions would drop its answer.
+    probe.until(lambda: probe.health)
     assert not probe.change_state("configure")
     probe.until_health("node", ERROR, "missing.yaml")
-    assert probe.said("Did you mean 'algorithm'?")
+    probe.until(lambda: probe.said("Did you mean 'algorithm'?"))
     names = [name for name, _, _ in parameters.fields(SchedulerSettings)]
     described = probe.call(DescribeParameters, "scheduler/describe_parameters", names=names).descriptors
     assert len(described) == len(names) and all(row.description for row in described)
