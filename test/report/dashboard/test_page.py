@@ -10,6 +10,7 @@ from benchmarks.shops import generate_shop
 from fjsp_agv_scheduler.model.shop import Shop
 from fjsp_agv_scheduler.model.signals import Health, Level
 from fjsp_agv_scheduler.report.dashboard.server import Dashboard
+from fjsp_agv_scheduler.sim.ports import spare_port
 
 COUNT_PIXELS = """(colour) => {
   const canvas = document.getElementById("gantt");
@@ -60,7 +61,7 @@ def test_it_follows_a_fault_and_the_recovery(page, dashboard, fault):
 
 
 def test_it_says_when_the_server_is_gone_and_recovers_by_itself(page, case, fault):
-    with Dashboard(case, clock=frozen) as first:
+    with Dashboard(case, port=spare_port(), clock=frozen) as first:
         first.publish(fault[0])
         page.goto(first.url)
         expect(page.locator("#link")).to_contain_text("Live")

@@ -13,6 +13,7 @@ from fjsp_agv_scheduler.model.shop import Shop
 from fjsp_agv_scheduler.report.dashboard import server
 from fjsp_agv_scheduler.report.dashboard.document import document
 from fjsp_agv_scheduler.report.dashboard.server import Dashboard
+from fjsp_agv_scheduler.sim.ports import spare_port
 
 STATUS = "/api/v1/status"
 
@@ -65,7 +66,7 @@ def test_it_is_read_only_and_serves_nothing_but_its_page(case):
 
 
 def test_a_port_that_is_taken_is_named_and_closing_frees_it(case):
-    with Dashboard(case) as first:
+    with Dashboard(case, port=spare_port()) as first:
         ask(first, "/")
         with pytest.raises(InputError, match=rf"127.0.0.1, port {first.port}: Address already in use$"):
             Dashboard(case, port=first.port)
