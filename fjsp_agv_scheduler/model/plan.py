@@ -1,9 +1,10 @@
 """A plan, or the record of a run: one form for both. Times are clock times in the shop's unit."""
 
-from collections.abc import Iterable
+from collections import deque
+from itertools import repeat
 from typing import Any, Literal, TypeVar
 
-from pydantic import ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from .base import Frozen, Name, Number
 from .shop import Job
@@ -93,17 +94,17 @@ class Plan(_Open):
 _Row = TypeVar("_Row", bound=_Open)
 
 
-def trusted_rows(kind: type[_Row], rows: Iterable[dict[str, Any]]) -> tuple[_Row, ...]:
+def trusted_rows(kind: type[_Row], rows: list[dict[str, Any]]) -> tuple[_Row, ...]:
     """Rows from values that we computed: every field, in order and of its exact type.
 
     This is what unpickling does. Validating a large plan, or `model_construct`, takes several times as long.
     """
-    built, given, put = [], set(kind.model_fields), object.__setattr__
-    for fields in rows:
-        row = object.__new__(kind)
-        put(row, "__dict__", fields)
-        put(row, "__pydantic_fields_set__", given)
-        put(row, "__pydantic_extra__", None)
-        put(row, "__pydantic_private__", None)
-        built.append(row)
-    return tuple(built)
+    built = tuple(map(object.__new__, repeat(kind, len(rows))))
+    for slot, values in (
+        ("__dict__", rows),
+        ("__pydantic_fields_set__", repeat(set(kind.model_fields))),
+        ("__pydantic_extra__", repeat(None)),
+        ("__pydantic_private__", repeat(None)),
+    ):
+        deque(map(vars(BaseModel)[slot].__set__, built, values), maxlen=0)  # a loop that stays in C
+    return built

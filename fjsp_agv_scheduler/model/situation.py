@@ -1,6 +1,6 @@
 """Where everything stands when a plan is made. Time zero is only the simplest situation."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .base import Frozen, InputError, Name, Percent, Time
 from .shop import Job, Shop
@@ -45,8 +45,7 @@ class Situation(Frozen):
         )
 
 
-@dataclass(frozen=True)
-class OpenJob:
+class OpenJob(NamedTuple):
     """What a plan must hold of one job."""
 
     job: Job
@@ -63,7 +62,8 @@ class OpenJob:
 def open_jobs(shop: Shop, situation: Situation) -> list[OpenJob]:
     """The work of each part, as far as the machines and AGVs in the situation can take it."""
     _require_fit(shop, situation)
-    return [_open_job(shop, situation, shop.job[name], part) for name, part in situation.parts.items()]
+    out = shop.machine.keys() - situation.machines.keys()
+    return [_open_job(shop, situation, shop.job[name], part, out) for name, part in situation.parts.items()]
 
 
 def _require_fit(shop: Shop, situation: Situation) -> None:
@@ -80,15 +80,15 @@ def _require_fit(shop: Shop, situation: Situation) -> None:
             raise InputError(f"the situation: {name} has no step {part.step}")
 
 
-def _open_job(shop: Shop, situation: Situation, job: Job, part: PartSituation) -> OpenJob:
-    machines, can_move = situation.machines, shop.times is None or bool(situation.agvs)
+def _open_job(shop: Shop, situation: Situation, job: Job, part: PartSituation, out: set[str]) -> OpenJob:
+    can_move = shop.times is None or bool(situation.agvs)
     left = job.steps[part.step - 1 :]
     steps: list[dict[str, float]] = []
-    stays, available = part.pinned or not can_move, machines.keys()
+    stays = part.pinned or not can_move
     for step in left:
         options = step
-        if stays or not step.keys() <= available:
-            options = {m: t for m, t in step.items() if m in machines and (m == part.station or not stays)}
+        if stays or (out and not out.isdisjoint(step)):
+            options = {m: t for m, t in step.items() if m not in out and (m == part.station or not stays)}
         if not options:
             break
         steps.append(options)

@@ -14,6 +14,7 @@ from numba.core import event
 
 from ..model.base import InputError
 from ..model.checker import check
+from ..model.checker.bulk import is_plain
 from ..model.plan import Plan
 from ..model.shop import Shop
 from ..model.situation import Situation
@@ -37,8 +38,6 @@ _SEARCHES = {
 }
 _DEFAULT_SECONDS = {"gaivns": 5.0, "milp": 60.0}
 _MILP_START_ITERATIONS = 300_000
-_FINISHING_PER_ENCODING = 7
-"""Writing and checking the plan takes about this many times as long as encoding did; twice that with a calendar."""
 _log = logging.getLogger(__name__)
 
 
@@ -94,13 +93,17 @@ def run_search(
         began = time.thread_time()
         situation = situation or Situation.at_start(shop)
         encoding = Encoding(shop, situation)
-        finishing = _FINISHING_PER_ENCODING * (time.thread_time() - began)
-        budget.hold_back(finishing if shop.calendar.always_open else 2 * finishing)
+        budget.hold_back(_finishing_per_encoding(shop) * (time.thread_time() - began))
         start = from_plan(encoding, warm_start) if warm_start else None
     budget.to_clock = lambda makespan: shop.calendar.clock_time(encoding.origin + makespan, ending=True)
     best = search(encoding.problem, budget, start, seed, threads) if encoding.jobs else dispatch(encoding.problem)
     with _no_collections():
         return _checked(shop, to_plan(encoding, best, algorithm), situation)
+
+
+def _finishing_per_encoding(shop: Shop) -> float:
+    """Writing and checking the plan takes about this many times as long as encoding did."""
+    return 4 if is_plain(shop) else 8 if shop.calendar.always_open else 16
 
 
 @contextmanager

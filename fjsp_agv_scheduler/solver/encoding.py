@@ -1,7 +1,7 @@
 """From a shop and a situation to the arrays of a `Problem`."""
 
 from collections.abc import Iterable
-from itertools import accumulate, chain, count, repeat
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -31,13 +31,10 @@ class Encoding:
         self._routings = [[*job.steps, *exit_step * job.to_exit] for job in self.jobs]
         self.options = [step for routing in self._routings for step in routing]
         """By operation: its machines and their times."""
-        self.steps = [
-            step
-            for job, routing in zip(self.jobs, self._routings, strict=True)
-            for step in zip(repeat(job.job.name, len(routing)), count(job.part.step), strict=False)
-        ]
-        """By operation: its job and step."""
         self.problem = self._build()
+        skipped = _ints(job.part.step for job in self.jobs) - self.problem.first_operation[:-1]
+        self.step = np.arange(len(self.options)) + skipped[self.problem.job]
+        """By operation: which step of its job it is."""
 
     def _since_now(self, clock: float) -> float:
         return max(0.0, self.shop.calendar.working_time(clock) - self.origin)

@@ -1,6 +1,6 @@
 """From a chromosome to a plan, and from an earlier plan back to a chromosome."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,11 +28,13 @@ def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -
     worked, carried = by_start[by_start & 1 == 1] >> 1, by_start[by_start & 1 == 0] >> 1
     worked = worked[dropoff[worked] < len(encoding.machines)]
     carried = carried[(pickup != dropoff)[carried] & bool(encoding.agvs)]
-    columns = (dropoff, start[1::2], end[1::2], table.lead[1::2])
-    operations = trusted_rows(Operation, _operations(encoding, _zipped(worked, *columns)))
+    job, stations = _names(work.job.name for work in encoding.jobs)[problem.job], _names(encoding.stations)
+    columns = (job, encoding.step, stations[dropoff], start[1::2], end[1::2], table.lead[1::2])
+    operations = trusted_rows(Operation, _operations(_zipped(worked, *columns)))
     depart, arrive = _on_clock(encoding, table.depart, table.depart + table.lead[::2])
-    legs = (chromosome.agv, pickup, dropoff, start[::2], end[::2], depart, arrive)
-    transports = trusted_rows(Transport, _transports(encoding, _zipped(carried, *legs)))
+    agv = _names([agv.name for agv in encoding.agvs] or [""])[chromosome.agv]
+    legs = (job, encoding.step, agv, stations[pickup], stations[dropoff], start[::2], end[::2], depart, arrive)
+    transports = trusted_rows(Transport, _transports(_zipped(carried, *legs)))
     if (stranded := table.stranded[carried]).any():
         raise _stranded(transports[stranded.argmax()])
 
@@ -48,40 +50,37 @@ def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -
     )
 
 
-def _zipped(operations: Ints, *columns: Ints | Floats) -> Iterator[tuple[Any, ...]]:
-    """Each of these operations with its values, as Python's own numbers."""
-    return zip(operations.tolist(), *(column[operations].tolist() for column in columns), strict=True)
+def _names(names: Iterable[str]) -> NDArray[np.object_]:
+    return np.array(list(names), object)
 
 
-def _operations(encoding: Encoding, values: Iterator[tuple[Any, ...]]) -> Iterator[dict[str, Any]]:
-    for operation, machine, start, end, setup in values:
-        job, step = encoding.steps[operation]
-        yield {
+def _zipped(operations: Ints, *columns: NDArray[Any]) -> Iterator[tuple[Any, ...]]:
+    """The values of each of these operations, as Python's own objects."""
+    return zip(*(column[operations].tolist() for column in columns), strict=True)
+
+
+def _operations(values: Iterator[tuple[Any, ...]]) -> list[dict[str, Any]]:
+    return [
+        {"job": job, "step": step, "machine": machine, "start": start, "end": end, "setup": setup, "aborted": False}
+        for job, step, machine, start, end, setup in values
+    ]
+
+
+def _transports(values: Iterator[tuple[Any, ...]]) -> list[dict[str, Any]]:
+    return [
+        {
             "job": job,
             "step": step,
-            "machine": encoding.stations[machine],
-            "start": start,
-            "end": end,
-            "setup": setup,
-            "aborted": False,
-        }
-
-
-def _transports(encoding: Encoding, values: Iterator[tuple[Any, ...]]) -> Iterator[dict[str, Any]]:
-    agvs = [agv.name for agv in encoding.agvs]
-    for operation, agv, pickup, dropoff, start, end, depart, arrive in values:
-        job, step = encoding.steps[operation]
-        yield {
-            "job": job,
-            "step": step,
-            "agv": agvs[agv],
-            "pickup": encoding.stations[pickup],
-            "dropoff": encoding.stations[dropoff],
+            "agv": agv,
+            "pickup": pickup,
+            "dropoff": dropoff,
             "start": start,
             "end": end,
             "depart": depart,
             "arrive": arrive,
         }
+        for job, step, agv, pickup, dropoff, start, end, depart, arrive in values
+    ]
 
 
 def _charge(encoding: Encoding, chromosome: Chromosome, table: Timetable, operation: int) -> Charge:
@@ -109,7 +108,8 @@ def _on_clock(encoding: Encoding, starts: Floats, ends: Floats) -> tuple[Floats,
 def from_plan(encoding: Encoding, plan: Plan) -> Chromosome:
     """Keep the plan's order, machines and AGVs wherever they still apply. The dispatch rule chooses the rest."""
     problem, chromosome = encoding.problem, blank_chromosome(encoding.problem)
-    number = {step: operation for operation, step in enumerate(encoding.steps)}
+    job = _names(work.job.name for work in encoding.jobs)[problem.job].tolist()
+    number = {step: operation for operation, step in enumerate(zip(job, encoding.step.tolist(), strict=True))}
     agv_number = {agv.name: index for index, agv in enumerate(encoding.agvs)}
     keys = np.full((len(chromosome.order), 3), -np.inf)  # by activity: its row's start, end and place in the plan
     station = np.full(len(number), UNSET)

@@ -7,12 +7,15 @@ from ..plan import Plan
 from ..shop import Shop
 from ..situation import Situation
 from .agvs import check_agvs
+from .bulk import passes_in_bulk
 from .case import Case, Violation
 from .jobs import check_jobs
 from .machines import check_machines
 from .names import check_names
 
 __all__ = ["Violation", "check", "shop_of"]
+_BULK_FROM = 100
+"""Operations. With fewer, the walks are as quick."""
 
 
 def check(shop: Shop, plan: Plan, situation: Situation | None = None) -> list[Violation]:
@@ -23,12 +26,7 @@ def check(shop: Shop, plan: Plan, situation: Situation | None = None) -> list[Vi
         return [Violation("unknown", f"a job that was added cannot be made: {error}")]
     case = Case(shop, plan, situation or Situation.at_start(shop))
     # The other checks look names up, so they run only once all are known.
-    return list(check_names(case)) or [
-        *check_jobs(case),
-        *check_machines(case),
-        *check_agvs(case),
-        *_check_makespan(case),
-    ]
+    return list(check_names(case)) or [*_check_rows(case), *_check_makespan(case)]
 
 
 def shop_of(shop: Shop, plan: Plan) -> Shop:
@@ -37,6 +35,12 @@ def shop_of(shop: Shop, plan: Plan) -> Shop:
         return shop
     added = {job.name: shop.complete_job(job) for job in plan.added_jobs}
     return shop.with_jobs([*shop.jobs, *(job for name, job in added.items() if name not in shop.job)])
+
+
+def _check_rows(case: Case) -> list[Violation]:
+    if len(case.plan.operations) >= _BULK_FROM and passes_in_bulk(case):
+        return []
+    return [*check_jobs(case), *check_machines(case), *check_agvs(case)]
 
 
 def _check_makespan(case: Case) -> Iterator[Violation]:
