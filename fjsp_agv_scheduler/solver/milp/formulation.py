@@ -138,10 +138,10 @@ class Formulation:
                 slack = (self.horizon + longest) * (1 - follows) + longest * (1 - chosen)
                 self.highs.addConstr(pickup[b] >= self.arrival[a] + leg - slack)
 
-    def _places(self) -> set[str]:
-        """Where an empty leg can begin."""
+    def _places(self) -> list[str]:
+        """Where an empty leg can begin. Sorted, so that every run builds the same model."""
         starts = {agv.start or self.shop.depot for agv in self.shop.agvs}
-        return starts.union(*(task.times for task in self.tasks))
+        return sorted(starts.union(*(task.times for task in self.tasks)))
 
     def _empty_leg(self, place: str, task: Task) -> tuple[Term, float]:
         """The time from `place` to the task's pickup, and the most that it can be."""
