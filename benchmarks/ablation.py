@@ -33,6 +33,7 @@ VARIANTS = {
     "NS3, AGVs": without("exchange_trips", "exchange_routes", "redispatch"),
     "Smooth cost": without("pressure", "travel", "workload"),
     "Travel filter": without("travel_filter"),
+    "Path filter": Design(overrides={"path_filter": 0.0, "patience": 1e9}),
 }
 GROUPS = {
     "Small and tight": lambda: public("small", "EX710,EX81,FJSPT7"),

@@ -1,11 +1,14 @@
 """Random numbers for kernels. The state is an argument, so that threads share nothing and runs repeat."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .jit import inline
 
 Rng = NDArray[np.uint64]
+_BITS_OF_2_TO_32 = (127 + 32) << 23
 
 
 def new_rng(*seed: int) -> Rng:
@@ -30,3 +33,10 @@ def below(rng: Rng, count: int) -> int:
 def uniform(rng: Rng) -> float:
     """Strictly between 0 and 1."""
     return (_bits(rng) + 0.5) * 2.0**-32
+
+
+@inline
+def exponential(rng: Rng) -> float:
+    """With a mean of about 1. A float's bits, read as an integer, are its logarithm to within 0.06."""
+    bits = np.float32(_bits(rng) + 1).view(np.int32)
+    return (_BITS_OF_2_TO_32 - bits) * (math.log(2) * 2.0**-23)  # type: ignore[return-value]

@@ -1,11 +1,12 @@
-"""NS3, the AGV layer. The change in empty travel is known before anything is timed, and rules out most tries."""
+"""NS3, the AGV layer. The change in empty travel and an estimate of the longest path rule out most tries untimed."""
 
 from typing import Any
 
 from ..jit import inline
 from ..rng import below
+from .frontier import likely_end, likely_ready
 from .graph import Graph, gap
-from .proposal import choose_agv, hopeless, place
+from .proposal import choose_agv, hopeless, place, too_long
 
 _LONGEST_STRETCH = 3
 _REACH = 7
@@ -53,9 +54,30 @@ def exchange_trips(graph: Graph, tuning: Any, first: int) -> bool:
     )
     if hopeless(graph, tuning, more_travel):
         return False
+    longest, arrival = _run_stretch(graph, before, graph.resources[mine].ready, their_first, their_length, after)
+    free = likely_end(graph, their_before)
+    if theirs == mine:  # time saved on the first stretch may carry over to the second
+        free += min(0.0, arrival + graph.activities[after].duration - likely_end(graph, after))
+    else:
+        longest = max(longest, arrival + graph.activities[after].tail)
+    their_longest, arrival = _run_stretch(graph, their_before, free, first, length, their_after)
+    if too_long(graph, tuning, max(longest, their_longest, arrival + graph.activities[their_after].tail)):
+        return False
     _move_stretch(graph, their_first, their_length, mine, before, after)
     _move_stretch(graph, first, length, theirs, their_before, their_after)
     return True
+
+
+@inline
+def _run_stretch(graph: Graph, before: int, free: float, trip: int, length: int, after: int) -> tuple[float, float]:
+    """Estimates for trips that follow `before`: the longest path on through their jobs, and the arrival at `after`."""
+    longest = 0.0
+    for _ in range(length):
+        activity = graph.activities[trip]
+        free = max(likely_ready(graph, trip), free + gap(graph, before, trip)) + activity.duration
+        longest = max(longest, free + graph.activities[activity.job_next].tail)
+        before, trip = trip, activity.next
+    return longest, free + gap(graph, before, after)
 
 
 @inline

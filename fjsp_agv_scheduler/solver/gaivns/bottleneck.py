@@ -20,7 +20,7 @@ def settings_for_bottleneck(crew: Crew, leader: Individual | None, small: bool) 
     if not len(crew.problem.agv_free):
         return settings.without_agvs(crew.problem)
     weight = (_busy_share(crew.problem, leader.best, *leader.score[1:]) - _LIGHT) / (_HEAVY - _LIGHT) if leader else 0.5
-    return settings.blend(settings.MACHINE_BOUND, settings.TIGHT if small else settings.AGV_BOUND, weight)
+    return settings.blend(settings.MACHINE_BOUND, settings.agv_bound(crew.problem, small), weight)
 
 
 def agvs_have_slack(crew: Crew) -> bool:

@@ -1,6 +1,7 @@
 """The threads of a search, and what they share: the problem, the budget and the best plan so far."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -51,16 +52,23 @@ class Crew:
     def anneal_until(self, population: list[Individual], settings: Settings, until: float) -> list[Individual]:
         """Until this fraction of the budget is spent."""
         budget, share = self.budget, max(1e-9, until - self.budget.fraction)
-        seconds = share * (budget.seconds or math.inf) / math.ceil(len(population) / len(self.workers))
-        return self.anneal(population, settings, share * (budget.iterations or math.inf) / len(population), seconds)
+        iterations = share * (budget.iterations or math.inf) / len(population)
+        return self.anneal(population, settings, iterations, time.monotonic() + share * (budget.seconds or math.inf))
 
     def anneal(
-        self, population: list[Individual], settings: Settings, iterations: float, seconds: float = math.inf
+        self, population: list[Individual], settings: Settings, iterations: float, deadline: float = math.inf
     ) -> list[Individual]:
-        """Cool each individual by the settings, for this long each."""
+        """Cool each individual by the settings, for this many iterations each, or until the deadline for them all."""
         tuning = tuning_for(self.problem, replace(settings, **self._overrides), self.scales)
-        spell = Spell(tuning, settings.hot * tuning["unit"], settings.cold * tuning["unit"], seconds, iterations)
-        improved = self._share_out(lambda worker, individual: worker.anneal(individual, spell), population)
+        hot, cold = settings.hot * tuning["unit"], settings.cold * tuning["unit"]
+
+        def improve(worker: Worker, index: int) -> Individual:
+            # Sharing what is really left lets all threads end together.
+            turns_left = math.ceil((len(population) - index) / len(self.workers))
+            seconds = max(1e-6, (deadline - time.monotonic()) / turns_left)
+            return worker.anneal(population[index], Spell(tuning, hot, cold, seconds, iterations))
+
+        improved = self._share_out(improve, list(range(len(population))))
         self._remember(improved)
         self.report()
         return improved

@@ -16,6 +16,7 @@ def rewind(graph: Graph) -> None:
         resource, mark = graph.resources[number], len(graph.order) + number
         resource.ready, resource.at, resource.behind = graph.activities[mark].start, graph.activities[mark].leaves, mark
         resource.ahead = resource.beyond
+        to_frontier(resource)
     graph.state.frontier = 0
 
 
@@ -28,13 +29,38 @@ def advance(graph: Graph) -> None:
     job.ready = resource.ready = activity.start + activity.duration
     job.ahead, resource.ahead = activity.job_next, activity.next
     resource.at, resource.behind = activity.leaves, number
+    to_frontier(job)
+    to_frontier(resource)
     graph.state.frontier += 1
+
+
+@inline
+def to_frontier(resource: Any) -> None:
+    """Between moves, a resource stands ready to be timed through a window. Testing for that at each use costs more."""
+    resource.new_ready = resource.old_ready = resource.ready
+    resource.new_at = resource.old_at = resource.at
 
 
 @inline
 def start_at_frontier(graph: Graph, activity: Any) -> float:
     resource = graph.resources[activity.resource]
     return max(graph.resources[activity.job].ready, resource.ready + graph.gaps[resource.at + activity.entry])
+
+
+@inline
+def likely_end(graph: Graph, number: int) -> float:
+    """When an activity ends. Ahead of the frontier this assumes that its slack has not changed."""
+    activity = graph.activities[number]
+    if activity.key < graph.state.frontier:
+        return activity.start + activity.duration
+    return graph.state.makespan - activity.tail - activity.slack + activity.duration
+
+
+@inline
+def likely_ready(graph: Graph, number: int) -> float:
+    """When the part is there for an activity that is ahead of the frontier."""
+    job = graph.resources[graph.activities[number].job]
+    return job.ready if number == job.ahead else likely_end(graph, number - 1)
 
 
 @inline
@@ -59,16 +85,24 @@ def link(graph: Graph, low: int, high: int) -> None:
 
 
 @helper
-def time_all(graph: Graph) -> None:
-    """Give every activity its start, tail and slack, and leave the frontier at the beginning."""
+def _time_tails(graph: Graph) -> None:
+    """Also finds the makespan, and leaves the frontier at the beginning."""
     state = graph.state
     for number in range(len(graph.resources)):
         graph.resources[number].beyond = state.end + (number < state.first_machine)
     link(graph, 0, len(graph.order) - 1)
     rewind(graph)
-    state.makespan, state.travel = -FAR, 0.0
+    state.makespan = -FAR
     for resource in graph.resources:
         state.makespan = max(state.makespan, path_through(graph, resource.ready, resource.at, resource.ahead))
+
+
+@helper
+def time_all(graph: Graph) -> None:
+    """Give every activity its start, tail and slack, and leave the frontier at the beginning."""
+    state = graph.state
+    _time_tails(graph)
+    state.travel = 0.0
     for number in graph.order:
         activity = graph.activities[number]
         resource = graph.resources[activity.resource]
@@ -82,13 +116,18 @@ def time_all(graph: Graph) -> None:
 
 @helper
 def reshuffle(graph: Graph, counts: Indices, keys: Floats) -> None:
-    """Sort by a random blend of earliest and latest start: the same plan, with new neighbours and short windows."""
+    """Sort by a random blend of earliest and latest start: the same plan, with new neighbours and short windows.
+
+    The frontier is at the end before, so that all starts are exact, and at the beginning afterwards.
+    """
+    _time_tails(graph)
     blend, size = uniform(graph.rng), len(graph.order)
     scale = (size - 1) / (graph.state.makespan + 1)
     for bucket in range(size + 1):
         counts[bucket] = 0
     for number in graph.order:
         activity = graph.activities[number]
+        activity.slack = graph.state.makespan - activity.start - activity.tail
         activity.key = activity.start + blend * activity.slack
         # Rounding must not put an activity before one that it follows at no distance.
         if number > graph.operations[number >> 1].first_activity:
@@ -104,6 +143,9 @@ def reshuffle(graph: Graph, counts: Indices, keys: Floats) -> None:
         counts[bucket] += 1
     for position in range(size):
         insert_sorted(graph.order, keys, position, graph.window[position], graph.activities[graph.window[position]].key)
+    for position in range(size):
+        activity = graph.activities[graph.order[position]]
+        activity.position, activity.key = position, position
 
 
 @inline

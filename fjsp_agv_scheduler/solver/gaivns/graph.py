@@ -39,10 +39,11 @@ OPTION = record(f8="duration", u4="station setup_row")
 UNDO = record(u4="operation machine agv")
 # `end` is the activity that closes every machine's and AGV's chain. From `stamp` on, the counts are of the move being
 # tried: the last position of its window, the lengths of the graph's lists, and two AGVs that swap all that is ahead.
+# `hope` is what a move may save of the costs that only the decoder sees.
 STATE = record(
     i8="first_machine first_agv agvs end width leg_rows frontier "
     "stamp high moved changed touched size swapped partner redispatch",
-    f8="makespan travel threshold workload new_makespan new_travel mean_operation mean_trip handling",
+    f8="makespan travel threshold hope workload new_makespan new_travel mean_operation mean_trip handling",
 )
 
 
@@ -112,7 +113,7 @@ def new_graph(problem: Problem, rng: Rng) -> Graph:
     return Graph(
         activities, np.zeros(resources, RESOURCE), operations, options, gaps, np.pad(problem.trip, (0, 1)).ravel(),
         indices(2 * count), indices(count), indices(count), state, rng,
-        indices(2 * count + 1), indices(2 * count), indices(resources), np.zeros(3 * count + 16, UNDO),
+        indices(2 * count + 1), indices(2 * count), indices(resources + 1), np.zeros(3 * count + 16, UNDO),
     )  # fmt: skip
 
 

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ..jit import inline
+from ..jit import inline, signed
 from ..rng import uniform
+from .frontier import likely_end, likely_ready
 from .graph import FAR, Graph, gap, on_agv, pickup_of, station_of
 from .proposal import choose_agv, hopeless, place, set_key
 
@@ -20,15 +21,6 @@ def _duration(graph: Graph, number: int) -> float:
     if number & 1:
         return graph.options[graph.machine[number >> 1]].duration
     return graph.trips[pickup_of(graph, number >> 1) * graph.state.width + station_of(graph, number >> 1)]
-
-
-@inline
-def _end(graph: Graph, number: int) -> float:
-    """When an activity ends. Ahead of the frontier this assumes that its slack has not changed."""
-    activity = graph.activities[number]
-    if activity.key < graph.state.frontier:
-        return activity.start + activity.duration
-    return graph.state.makespan - activity.tail - activity.slack + activity.duration
 
 
 @inline
@@ -53,30 +45,28 @@ def travel_if_removed(graph: Graph, first: int, last: int) -> tuple[float, float
 def reinsert(graph: Graph, tuning: Any, first: int, last: int, stay: bool) -> bool:
     """Give each activity from `first` to `last` the place, and each trip the AGV, that looks best.
 
-    With `stay` they keep their places, and this only tells whether their new trips are worth timing.
+    With `stay` they keep their places in the order and their AGVs. False if the result is not worth timing.
     """
     state = graph.state
     saved, loaded = travel_if_removed(graph, first, last)
     more_travel = loaded - saved
     if hopeless(graph, tuning, more_travel):
         return False
-    if stay:
-        return True
-    ready, key = graph.resources[graph.activities[first].job].ready, state.frontier - 0.9
+    ready, key, elsewhere = likely_ready(graph, first), state.frontier - 0.9, False
     if first > graph.operations[first >> 1].first_activity:
-        ready, key = _end(graph, first - 1), max(key, graph.activities[first - 1].key)
+        key = max(key, graph.activities[first - 1].key)
     rest = graph.activities[graph.activities[last].job_next].tail
     for number in range(first, last + 1):
         rest += _duration(graph, number)
     for number in range(first, last + 1):
-        duration = _duration(graph, number)
-        rest -= duration
-        low, high, entry, leaves = _candidates(graph, number)
+        activity, duration = graph.activities[number], _duration(graph, number)
+        rest, key = rest - duration, activity.key if stay else key
+        low, high, entry, leaves = _candidates(graph, number, stay)
         best = (FAR, 0.0, ready + duration, key, 0.0, 0)
         for resource in range(low, high):
-            relief = _RELIEF * saved if resource == graph.activities[number].resource and not number & 1 else 0.0
+            relief = _RELIEF * saved if resource == activity.resource and not number & 1 else 0.0
             part = (ready, duration, rest, key, relief)
-            best = _best_place(graph, tuning, resource, entry, leaves, part, first, last, best)
+            best = _best_place(graph, tuning, resource, entry, leaves, part, first, last, best, stay)
         _, longest, ready, key, detour, resource = best
         key += _STEP
         if resource >= state.first_agv:
@@ -84,21 +74,31 @@ def reinsert(graph: Graph, tuning: Any, first: int, last: int, stay: bool) -> bo
             choose_agv(graph, number, resource)
         if longest - state.makespan > state.threshold + tuning.patience or hopeless(graph, tuning, more_travel):
             return False
-        set_key(graph, number, key)
-    place(graph, last, key)
-    return True
+        if not stay:
+            elsewhere |= low < high and _passes_a_neighbour(graph, activity, key)
+            set_key(graph, number, key)
+    if not stay:
+        place(graph, last, key)
+    return elsewhere or state.changed > 0
 
 
 @inline
-def _candidates(graph: Graph, number: int) -> tuple[int, int, int, int]:
+def _passes_a_neighbour(graph: Graph, activity: Any, key: float) -> bool:
+    return not graph.activities[activity.previous].key < key < graph.activities[activity.next].key
+
+
+@inline
+def _candidates(graph: Graph, number: int, stay: bool) -> tuple[int, int, int, int]:
     """The range of resources that could take an activity, and its `entry` and `leaves` there."""
     state, operation = graph.state, number >> 1
     pickup, station = pickup_of(graph, operation), station_of(graph, operation)
     if number & 1:
         machine, option = state.first_machine + station, graph.options[graph.machine[operation]]
         return machine, min(machine + 1, state.first_agv), graph.operations[operation].product + 0, option.setup_row + 0
-    agvs = 0 if pickup == station else state.agvs
-    return state.first_agv, state.first_agv + agvs, pickup + 1, state.leg_rows + station * state.width
+    low, agvs = state.first_agv, 0 if pickup == station else state.agvs
+    if stay:
+        low, agvs = low + signed(graph.agv[operation]), min(1, agvs)
+    return low, low + agvs, pickup + 1, state.leg_rows + station * state.width
 
 
 _Place = tuple[float, float, float, float, float, int]
@@ -116,6 +116,7 @@ def _best_place(
     first: int,
     last: int,
     best: _Place,
+    stay: bool,
 ) -> _Place:
     ready, duration, rest, earliest_key, relief = part
     before, after, makespan = graph.resources[resource].behind, graph.resources[resource].ahead, graph.state.makespan
@@ -125,14 +126,14 @@ def _best_place(
         following = graph.activities[after]
         if following.key > earliest_key:
             lead, trail = graph.gaps[graph.activities[before].leaves + entry], graph.gaps[leaves + following.entry]
-            free, detour = _end(graph, before), lead + trail - gap(graph, before, after)
+            free, detour = likely_end(graph, before), lead + trail - gap(graph, before, after)
             end = max(ready, free + lead) + duration
             longest = max(max(ready, free + lead - relief) + duration + rest, end + trail + following.tail - relief)
             cost = max(longest - makespan, tuning.slack_weight * (longest - makespan))
             cost += tuning.detour_weight * detour + tuning.noise * uniform(graph.rng)
             if cost < best[0]:
                 best = (cost, longest, end, max(earliest_key, graph.activities[before].key), detour, resource)
-            if free + duration + rest - relief > makespan + tuning.patience:
+            if stay or free + duration + rest - relief > makespan + tuning.patience:
                 break
         if after == graph.state.end:
             break

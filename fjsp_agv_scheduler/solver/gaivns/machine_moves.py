@@ -5,7 +5,8 @@ from typing import Any
 from ..jit import inline, signed
 from ..rng import below, uniform
 from .graph import Graph, is_last, station_of
-from .proposal import choose_machine, last_affected, place
+from .insertion import travel_if_removed
+from .proposal import choose_machine, hopeless, last_affected, place
 
 NONE = -1
 
@@ -35,7 +36,7 @@ def reassign(graph: Graph, tuning: Any, operation: int) -> int:
 
 
 @inline
-def trade_machines(graph: Graph, operation: int) -> bool:
+def trade_machines(graph: Graph, tuning: Any, operation: int) -> bool:
     """Two operations swap their machines, and perhaps their places."""
     state, option = graph.state, other_option(graph, operation)
     if option == NONE:
@@ -51,6 +52,10 @@ def trade_machines(graph: Graph, operation: int) -> bool:
         return False
     choose_machine(graph, operation, option)
     choose_machine(graph, theirs >> 1, their_option)
+    saved, loaded = travel_if_removed(graph, 2 * operation, last_affected(graph, operation))
+    their_saved, their_loaded = travel_if_removed(graph, theirs - 1, last_affected(graph, theirs >> 1))
+    if hopeless(graph, tuning, loaded + their_loaded - saved - their_saved):
+        return False
     if below(graph.rng, 2):
         my_key = graph.activities[mine].key
         place(graph, mine, graph.activities[theirs].key + 0.1)

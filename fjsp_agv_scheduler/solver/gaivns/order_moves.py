@@ -4,8 +4,9 @@ from typing import Any
 
 from ..jit import inline
 from ..rng import below, uniform
+from .frontier import likely_ready
 from .graph import Graph
-from .proposal import NUDGE, place, set_key
+from .proposal import NUDGE, place, set_key, too_long
 
 _MOST_OVERTAKEN = 3
 
@@ -21,6 +22,8 @@ def overtake(graph: Graph, tuning: Any, first: int) -> bool:
             second = graph.activities[second].next
     if graph.activities[first].job == graph.activities[second].job:
         return False
+    if too_long(graph, tuning, _path_when_overtaken(graph, first, second)):
+        return False
     high, push = graph.activities[second].position, below(graph.rng, 2)
     number, key = (first, high + 0.5) if push else (second, graph.state.frontier - 0.5)
     if uniform(graph.rng) < tuning.drag_dependants:
@@ -28,6 +31,14 @@ def overtake(graph: Graph, tuning: Any, first: int) -> bool:
     else:
         place(graph, number, key)
     return True
+
+
+@inline
+def _path_when_overtaken(graph: Graph, first: int, second: int) -> float:
+    """An estimate, which leaves out setups and the operations between the two."""
+    one, other = graph.activities[first], graph.activities[second]
+    end = max(graph.resources[one.resource].ready, likely_ready(graph, second)) + other.duration + one.duration
+    return end + max(graph.activities[one.job_next].tail, graph.activities[other.next].tail)
 
 
 @inline

@@ -86,6 +86,13 @@ def hopeless(graph: Graph, tuning: Any, more_travel: float) -> bool:
 
 
 @inline
+def too_long(graph: Graph, tuning: Any, longest: float) -> bool:
+    """Whether an estimate of the longest path through what a move changes makes it not worth timing."""
+    state = graph.state
+    return tuning.path_filter * (longest - state.makespan) > state.threshold + state.hope
+
+
+@inline
 def follow_genes(graph: Graph) -> None:
     for index in range(graph.state.changed):
         operation = graph.undo[index].operation

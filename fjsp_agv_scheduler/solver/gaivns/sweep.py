@@ -7,7 +7,7 @@ import numpy as np
 from ..decode import Timetable, decode, new_timetable
 from ..jit import helper, inline, kernel, signed
 from ..problem import Chromosome, Floats, Problem, blank_chromosome
-from ..rng import below, uniform
+from ..rng import below, exponential, uniform
 from .agv_moves import exchange_routes, exchange_trips
 from .frontier import TIE, advance, reshuffle, start_at_frontier, time_all
 from .graph import Graph, Indices, is_last, on_agv, set_operation, set_trip
@@ -58,34 +58,31 @@ def new_notes(problem: Problem) -> Notes:
     return Notes(blank_chromosome(problem), np.full(3, np.inf), np.zeros(size, np.uint32), np.zeros(size))
 
 
-@helper
-def _follow_all_genes(graph: Graph) -> None:
+@kernel
+def take_up(graph: Graph, tuning: Any, judge: Judge, notes: Notes) -> None:
+    """Begin a search from the genes that were put into the graph. The frontier stays where the last search left it."""
+    resume = graph.state.frontier or len(graph.order)
     for operation in range(len(graph.machine)):
         set_trip(graph, operation)
         set_operation(graph, operation)
+    time_all(graph)
+    if tuning.judged:
+        _judge(judge, tuning, graph.state.makespan, graph.state.travel, np.inf)
+    notes.record[0] = notes.record[1] = notes.record[2] = np.inf
+    _keep_if_best(graph, tuning, judge.current, notes)
+    for _ in range(resume):
+        advance(graph)
 
 
 @kernel
 def anneal(graph: Graph, tuning: Any, judge: Judge, notes: Notes, hot: float, cold: float, iterations: int) -> int:
-    """Cool the graph's genes for this many evaluated moves, keeping the best plan in `notes`.
-
-    The frontier goes on from where the last call left it. Returns the iterations spent.
-    """
-    state, spent, resume = graph.state, 0, graph.state.frontier % len(graph.order)
-    _follow_all_genes(graph)
+    """Cool the plan for this many evaluated moves, keeping the best one in `notes`. Returns the iterations spent."""
+    spent = 0
     while spent < iterations:
-        time_all(graph)
-        if resume == 0:
+        if graph.state.frontier == len(graph.order):
             reshuffle(graph, notes.counts, notes.keys)
-            time_all(graph)
-        if tuning.judged:
-            _judge(judge, tuning, state.makespan, state.travel, np.inf)
-        _keep_if_best(graph, tuning, judge.current, notes)
-        for _ in range(resume):
-            advance(graph)
-        temperature, resume = hot * (cold / hot) ** (spent / iterations), 0
-        spent += _sweep(graph, tuning, judge, notes, temperature, iterations - spent)
-        spent += 1 + len(graph.order) // 16  # the sweep itself is work, also where no move applies
+            spent += 1 + len(graph.order) // 16  # the sweep itself is work, also where no move applies
+        spent += _sweep(graph, tuning, judge, notes, hot * (cold / hot) ** (spent / iterations), iterations - spent)
     return spent
 
 
@@ -95,7 +92,9 @@ def _sweep(graph: Graph, tuning: Any, judge: Judge, notes: Notes, temperature: f
     while state.frontier < len(graph.order) and spent < iterations:
         activity = graph.activities[graph.order[state.frontier]]
         critical = start_at_frontier(graph, activity) + activity.tail >= state.makespan - tuning.near_critical
-        for _ in range(int((tuning.critical_tries if critical else tuning.tries) + uniform(graph.rng))):
+        state.hope = min(judge.current[_EXCESS], tuning.hope) if tuning.judged else 0.0
+        tries = (tuning.critical_tries if critical else tuning.tries) * tuning.appeal[_kind_at_frontier(graph)]
+        for _ in range(int(tries + uniform(graph.rng))):
             if not (_propose(graph, tuning, temperature) and build_window(graph, tuning, notes.keys)):
                 withdraw(graph)
                 continue
@@ -111,13 +110,18 @@ def _sweep(graph: Graph, tuning: Any, judge: Judge, notes: Notes, temperature: f
 
 
 @inline
+def _kind_at_frontier(graph: Graph) -> int:
+    number = graph.order[graph.state.frontier]
+    return AT_OPERATION if number & 1 else AT_TRIP if on_agv(graph, number) else AT_NO_TRIP
+
+
+@inline
 def _propose(graph: Graph, tuning: Any, temperature: float) -> bool:
-    number, draw = signed(graph.order[graph.state.frontier]), uniform(graph.rng)
-    kind = AT_OPERATION if number & 1 else AT_TRIP if on_agv(graph, number) else AT_NO_TRIP
+    number, kind, draw = signed(graph.order[graph.state.frontier]), _kind_at_frontier(graph), uniform(graph.rng)
     move = 0
     for index in range(len(MOVES)):
         move += draw > tuning.shares[kind, index]
-    begin(graph, -temperature * np.log(np.float32(uniform(graph.rng))))
+    begin(graph, temperature * exponential(graph.rng))
     if move == EXCHANGE_TRIPS:
         return exchange_trips(graph, tuning, number)
     if move == REASSIGN or move == REINSERT:  # noqa: SIM109
@@ -127,7 +131,7 @@ def _propose(graph: Graph, tuning: Any, temperature: float) -> bool:
     if move == EXCHANGE_ROUTES or move == EXCHANGE_ENDS:  # noqa: SIM109
         return exchange_routes(graph, tuning, number, move == EXCHANGE_ENDS and not tuning.judged)
     if move == TRADE_MACHINES:
-        return trade_machines(graph, number >> 1)
+        return trade_machines(graph, tuning, number >> 1)
     return move == SHAKE and shake(graph)
 
 
@@ -147,7 +151,7 @@ def _propose_stretch(graph: Graph, tuning: Any, first: int, other_machine: bool)
 @inline
 def _accept(graph: Graph, tuning: Any, judge: Judge) -> bool:
     state = graph.state
-    allowance = state.threshold + (min(judge.current[_EXCESS], tuning.hope) if tuning.judged else 0.0)
+    allowance = state.threshold + state.hope
     cost = window_cost(graph, tuning, allowance)
     if cost > allowance:
         return False

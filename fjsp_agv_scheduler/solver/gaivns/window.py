@@ -4,7 +4,7 @@ from typing import Any
 
 from ..jit import inline
 from ..rng import below, uniform
-from .frontier import TIE, insert_sorted, link, path_through
+from .frontier import TIE, insert_sorted, link, path_through, to_frontier
 from .graph import FAR, Graph, is_last
 from .proposal import choose_agv, follow_genes
 
@@ -44,25 +44,34 @@ def build_window(graph: Graph, tuning: Any, keys: Any) -> bool:
 def _touch(graph: Graph, number: int) -> Any:
     state, resource = graph.state, graph.resources[number]
     if resource.touched != state.stamp:
-        resource.touched, resource.beyond = state.stamp, resource.ahead
-        resource.new_ready = resource.old_ready = resource.ready
-        resource.new_at = resource.old_at = resource.at
-        graph.touched[state.touched] = number
-        state.touched += 1
+        resource.beyond = resource.ahead
+        state.touched = _list_once(graph, number, state.touched)
     return resource
+
+
+@inline
+def _list_once(graph: Graph, number: int, touched: int) -> int:
+    """Add a resource to those that are touched, without a branch to mispredict. Returns their new count."""
+    resource = graph.resources[number]
+    graph.touched[touched] = number
+    touched += resource.touched != graph.state.stamp
+    resource.touched = graph.state.stamp
+    return touched
 
 
 @inline
 def _time_old_window(graph: Graph) -> float:
     """Returns its travel."""
-    travel = 0.0
+    travel, touched = 0.0, 0
     for position in range(graph.state.frontier, graph.state.high + 1):
         activity = graph.activities[graph.order[position]]
-        job, resource = _touch(graph, activity.job), _touch(graph, activity.resource)
+        touched = _list_once(graph, activity.resource, _list_once(graph, activity.job, touched))
+        job, resource = graph.resources[activity.job], graph.resources[activity.resource]
         leg = graph.gaps[resource.old_at + activity.entry]
         job.old_ready = resource.old_ready = max(job.old_ready, resource.old_ready + leg) + activity.duration
         job.beyond, resource.beyond, resource.old_at = activity.job_next, activity.next, activity.leaves
         travel += (leg + activity.driving) * (activity.resource >= graph.state.first_agv)
+    graph.state.touched = touched
     return travel
 
 
@@ -130,6 +139,7 @@ def window_cost(graph: Graph, tuning: Any, allowance: float) -> float:
         longest, longest_before = max(longest, new), max(longest_before, old)
         pressure += max(0.0, new - floor) ** 2 - max(0.0, old - floor) ** 2
         travel += (new_leg - old_leg) * (graph.touched[index] >= state.first_agv)
+        to_frontier(resource)
     cost = tuning.travel_weight * travel + tuning.workload_weight * state.workload + tuning.pressure_weight * pressure
     if longest < state.makespan and longest - state.makespan + cost <= allowance:
         untouched = state.makespan if longest_before < state.makespan - TIE else _longest_untouched(graph)

@@ -16,7 +16,7 @@ from ..problem import Chromosome, Floats, Problem, copied
 from ..rng import new_rng
 from .construct import Rule, greedy
 from .graph import new_graph
-from .sweep import anneal, new_judge, new_notes
+from .sweep import anneal, new_judge, new_notes, take_up
 from .tabu.chains import Chains, load, new_chains
 from .tabu.walk import walk
 
@@ -26,7 +26,7 @@ _CHUNK = 4000
 """The same in iterations, where runs must repeat."""
 _FIRST_CHUNK = 500
 _NEARLY_DONE = 0.9
-"""If what was to be a spell's last chunk gets this far, the rest is not worth timing the whole plan again."""
+"""If what was to be a spell's last chunk gets this far, the rest is not worth another call."""
 _HEARTBEAT_SECONDS = 0.2
 
 
@@ -74,8 +74,8 @@ class Worker:
     def anneal(self, individual: Individual, spell: Spell) -> Individual:
         for layer, source in zip(self._judge.genes, individual.genes, strict=True):
             layer[:] = source
-        self._notes.record[:] = np.inf
         began, spent, done, until, costs = time.monotonic(), 0, 0.0, 0.0, []
+        take_up(self._graph, spell.tuning, self._judge, self._notes)
         while done < (_NEARLY_DONE if until == 1 else 1) and not self._budget.interrupted:
             whole = min(spell.iterations, spell.seconds * self._rate, 1e12)
             longest = _CHUNK if self._budget.seconds is None else self._rate * _CHUNK_SECONDS

@@ -9,7 +9,7 @@ from fjsp_agv_scheduler.solver.decode import evaluate, new_timetable
 from fjsp_agv_scheduler.solver.dispatch import dispatch
 from fjsp_agv_scheduler.solver.gaivns.graph import new_graph, scales
 from fjsp_agv_scheduler.solver.gaivns.settings import ROVING, needs_judge, tuning_for
-from fjsp_agv_scheduler.solver.gaivns.sweep import MOVES, anneal, new_judge, new_notes
+from fjsp_agv_scheduler.solver.gaivns.sweep import MOVES, anneal, new_judge, new_notes, take_up
 from fjsp_agv_scheduler.solver.rng import new_rng
 
 from .problems import assert_is_a_plan, in_the_graph, problems
@@ -24,6 +24,7 @@ def walk(problem, move, redispatch):
     tuning = tuning_for(problem, replace(ROVING, redispatch=redispatch, drag_dependants=0.5), scales(problem))
     applies = np.diff(tuning["shares"], prepend=0)[:, MOVES.index(move)] > 0
     tuning["shares"] = np.outer(applies, np.arange(len(MOVES)) >= MOVES.index(move))
+    take_up(graph, tuning, judge, notes)
     for burst in range(12):
         heat = 10.0 ** (burst % 4 - 1)
         anneal(graph, tuning, judge, notes, heat, heat, 1 + 7 * burst)
