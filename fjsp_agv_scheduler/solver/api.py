@@ -123,15 +123,19 @@ def repair(shop: Shop, situation: Situation, plan: Plan | None) -> Plan:
     return run_search(_start_or_dispatch, plan.algorithm if plan else "dispatch", shop, situation, Budget(), plan)
 
 
-@cache
 def warm_up(algorithm: str = "gaivns") -> None:
     """Compile the algorithm's kernels, or load them from the cache."""
     _check_arguments(algorithm)
+    _run_once("gaivns" if algorithm == "milp" else algorithm)
+
+
+@cache
+def _run_once(algorithm: str) -> None:
     jobs = [{"name": name, "steps": [{"M1": 20, "M2": 30}, {"M1": 10, "M2": 40}]} for name in ("J1", "J2", "J3")]
     travel = {"stations": ["LU", "M1", "M2"], "empty": [[0, 1, 2], [1, 0, 1], [2, 1, 0]]}
     shop = Shop.model_validate({"machines": ["M1", "M2"], "agvs": ["AGV1", "AGV2"], "travel": travel, "jobs": jobs})
     with event.install_listener("numba:compile", _CompileNotice()):
-        situation, search = Situation.at_start(shop), _search("gaivns" if algorithm == "milp" else algorithm)
+        situation, search = Situation.at_start(shop), _search(algorithm)
         repair(shop, situation, run_search(search, algorithm, shop, situation, Budget(iterations=2000)))
 
 
