@@ -39,7 +39,7 @@ def threads() -> None:
         for size in SIZES:
             rounds = [
                 (_rate(size, 1, seed), _rate(size, 2, seed), sum(pool.map(_rate, [size] * 2, [1, 1], [seed] * 2)))
-                for seed in range(5)
+                for seed in range(15)
             ]
             one, two, apart = map(fmean, zip(*rounds, strict=True))
             print_row(size[0], one, two, two / one, apart, apart / one)
