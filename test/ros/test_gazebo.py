@@ -22,10 +22,13 @@ from fjsp_agv_scheduler.model.shop import Job
 from fjsp_agv_scheduler.model.signals import TransportOrder
 from fjsp_agv_scheduler.ros.convert import nanoseconds
 from fjsp_agv_scheduler.ros.gazebo_markers import Markers
+from fjsp_agv_scheduler.sim.gazebo import client
 from fjsp_agv_scheduler.sim.gazebo.bench import BRIDGE, run_gazebo
 from fjsp_agv_scheduler.sim.gazebo.layout import start_poses
 from fjsp_agv_scheduler.sim.gazebo.plant import DrivenWorld
-from fjsp_agv_scheduler.sim.gazebo.vehicle import TOUCHING
+from fjsp_agv_scheduler.sim.gazebo.server import running_gazebo
+from fjsp_agv_scheduler.sim.gazebo.vehicle import TOUCHING, Velocity
+from fjsp_agv_scheduler.sim.gazebo.wire import Connection
 from fjsp_agv_scheduler.sim.nodes import Bench
 from fjsp_agv_scheduler.sim.scenario import Scenario
 
@@ -87,6 +90,22 @@ def test_gazebo_runs_one_period_for_each_full_set_of_fresh_commands(gazebo, ros,
     node.destroy_node()
     assert 0.2 <= (nanoseconds(odometry[-1].header.stamp) - nanoseconds(first)) / 1e9 < 0.4
     assert 0.02 < odometry[-1].pose.pose.position.x - odometry[0].pose.pose.position.x < 0.2
+
+
+def test_a_connection_that_gazebo_never_reads_is_replaced(gazebo, monkeypatch):
+    write, writers = Connection.write, []
+
+    def lose_all_from_the_first(connection, message):
+        writers.append(connection)
+        if connection is not writers[0]:
+            write(connection, message)
+
+    monkeypatch.setattr(Connection, "write", lose_all_from_the_first)
+    monkeypatch.setattr(client, "_PATIENCE", 1.0)
+    shop = load_shop("example:case_floor")
+    with running_gazebo(shop) as server:
+        poses = server.step([Velocity()] * 3, 0.2)
+    assert all(math.dist(pose[:2], start[:2]) < 0.05 for pose, start in zip(poses, start_poses(shop), strict=True))
 
 
 def test_markers_show_stations_parts_and_next_trips():

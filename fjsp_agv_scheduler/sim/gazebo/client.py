@@ -13,6 +13,8 @@ from .wire import Connection, decode, encode
 _HOST = "127.0.0.1"
 _TOPICS = "/gazebo/default/"
 _TIMEOUT = 300.0
+_PATIENCE = 5.0
+"""Seconds of silence after which the master is asked again."""
 
 
 class GazeboClient:
@@ -23,9 +25,8 @@ class GazeboClient:
         self._names = [model_name(index) for index in range(agvs)]
         self._iterations = 0
         with ExitStack() as self._open:
-            self._master = self._connect(port)
             # Unlike pose/info, this topic has no rate limit, so it holds the last iteration of a step.
-            self._poses = self._subscribe("pose/local/info", "gazebo.msgs.PosesStamped")
+            self._master, self._poses = self._subscribe(port, "pose/local/info", "gazebo.msgs.PosesStamped")
             self._control = self._advertise("world_control", "gazebo.msgs.WorldControl")
             self._drives = [self._advertise(f"{name}/vel_cmd", "gazebo.msgs.Pose") for name in self._names]
             self._open = self._open.pop_all()
@@ -58,39 +59,54 @@ class GazeboClient:
                 return {name: _pose(poses[name]) for name in self._names if name in poses}
         raise TimeoutError("its clock stands still")
 
-    def _keep(self, peer: socket.socket) -> Connection:
-        return Connection(self._open.enter_context(peer), _TIMEOUT)
+    def _keep(self, peer: socket.socket, timeout: float) -> Connection:
+        return Connection(self._open.enter_context(peer), timeout)
 
-    def _connect(self, port: int) -> Connection:
+    def _connect(self, port: int, timeout: float) -> Connection:
         deadline = time.monotonic() + _TIMEOUT
         while True:
             try:
-                return self._keep(socket.create_connection((_HOST, port)))
+                return self._keep(socket.create_connection((_HOST, port)), timeout)
             except ConnectionRefusedError:
                 if time.monotonic() > deadline or not self._is_running():
                     raise
                 time.sleep(0.2)
 
-    def _subscribe(self, topic: str, kind: str) -> Connection:
-        request = encode({1: _TOPICS + topic, 2: _HOST, 3: 0, 4: kind})
-        self._master.write_packet("subscribe", request)
-        while True:
-            answer, message = self._master.read_packet()
-            if answer in ("publisher_subscribe", "publisher_advertise"):
-                publisher = decode(message)
-                if publisher[1][0].decode() == _TOPICS + topic:
-                    connection = self._connect(publisher[4][0])
-                    connection.write_packet("sub", request)
-                    return connection
+    def _subscribe(self, port: int, topic: str, kind: str) -> tuple[Connection, Connection]:
+        """Connections to the master and to the topic's publisher."""
+        request, deadline = encode({1: _TOPICS + topic, 2: _HOST, 3: 0, 4: kind}), time.monotonic() + _TIMEOUT
+        while time.monotonic() < deadline:
+            # Now and then a starting master never reads a connection. That one stays open, since the master
+            # numbers connections by their count, and would give a new one the number of another.
+            master = self._connect(port, _PATIENCE)
+            master.write_packet("subscribe", request)
+            try:
+                publisher_port = _await_publisher(master, topic)
+            except TimeoutError:
+                continue
+            publisher = self._connect(publisher_port, _TIMEOUT)
+            publisher.write_packet("sub", request)
+            return master, publisher
+        raise TimeoutError(f"it does not publish {topic}")
 
     def _advertise(self, topic: str, kind: str) -> Connection:
         listener = self._open.enter_context(socket.create_server((_HOST, 0)))
         listener.settimeout(_TIMEOUT)
         port = listener.getsockname()[1]
         self._master.write_packet("advertise", encode({1: _TOPICS + topic, 2: kind, 3: _HOST, 4: port}))
-        connection = self._keep(listener.accept()[0])
+        connection = self._keep(listener.accept()[0], _TIMEOUT)
         connection.read_packet()
         return connection
+
+
+def _await_publisher(master: Connection, topic: str) -> int:
+    """The port on which the topic is published."""
+    while True:
+        answer, message = master.read_packet()
+        if answer in ("publisher_subscribe", "publisher_advertise"):
+            publisher = decode(message)
+            if publisher[1][0].decode() == _TOPICS + topic:
+                return int(publisher[4][0])
 
 
 def _drive_command(velocity: Velocity) -> bytes:
