@@ -9,7 +9,7 @@ demo:
 	@$(RUN) bash scripts/demo.sh $(ARGS)
 
 test:
-	$(RUN) --isolated python -m pytest --ignore=test/interop $(ARGS)
+	$(RUN) --isolated python -m pytest --ignore=test/interop -n 2 --dist loadfile $(ARGS)
 
 test-interop:
 	$(RUN) sh test/interop/setup.sh
