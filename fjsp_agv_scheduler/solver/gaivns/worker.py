@@ -24,7 +24,8 @@ _CHUNK_SECONDS = 0.005
 """Between two looks at the clock. Shorter, and the threads would queue for the interpreter."""
 _CHUNK = 4000
 """The same in iterations, where runs must repeat."""
-_FIRST_CHUNK = 500
+_FIRST_CHUNK, _GROWTH = 16, 2
+"""One chunk may be far cheaper than the next, so chunks grow only step by step."""
 _NEARLY_DONE = 0.9
 """If what was to be a spell's last chunk gets this far, the rest is not worth another call."""
 _HEARTBEAT_SECONDS = 0.2
@@ -62,6 +63,7 @@ class Worker:
         self._graph = new_graph(problem, new_rng(seed, number))
         self._judge, self._notes = new_judge(problem, self._graph), new_notes(problem)
         self._rate, self._last_beat = _FIRST_CHUNK / _CHUNK_SECONDS, time.monotonic()
+        self._longest: float = _CHUNK if budget.seconds is None else _FIRST_CHUNK
         self.spent = 0
         self.heartbeat: Callable[[], None] = lambda: None
         """Called now and then while it works."""
@@ -78,11 +80,9 @@ class Worker:
         take_up(self._graph, spell.tuning, self._judge, self._notes)
         while done < (_NEARLY_DONE if until == 1 else 1) and not self._budget.interrupted:
             whole = min(spell.iterations, spell.seconds * self._rate, 1e12)
-            longest = _CHUNK if self._budget.seconds is None else self._rate * _CHUNK_SECONDS
-            until = min(1.0, done + longest / whole)
+            until = min(1.0, done + self._longest / whole)
             hot, cold = (spell.hot * (spell.cold / spell.hot) ** fraction for fraction in (done, until))
-            chunk = int((until - done) * whole) + 1
-            spent += anneal(self._graph, spell.tuning, self._judge, self._notes, hot, cold, chunk)
+            spent += self._anneal_chunk(spell.tuning, hot, cold, int((until - done) * whole) + 1)
             seconds = time.monotonic() - began
             done, self._rate = max(seconds / spell.seconds, spent / spell.iterations), spent / (seconds + 1e-9)
             costs.append(self._cost(spell.tuning))
@@ -122,6 +122,13 @@ class Worker:
     @cached_property
     def _chains(self) -> Chains:
         return new_chains(self._problem, self._graph)
+
+    def _anneal_chunk(self, tuning: Any, hot: float, cold: float, iterations: int) -> int:
+        began = time.monotonic()
+        spent = anneal(self._graph, tuning, self._judge, self._notes, hot, cold, iterations)
+        if self._budget.seconds is not None:
+            self._longest = min(_GROWTH * self._longest, spent * _CHUNK_SECONDS / (time.monotonic() - began + 1e-9))
+        return spent
 
     def _beat(self) -> None:
         if time.monotonic() - self._last_beat > _HEARTBEAT_SECONDS:
