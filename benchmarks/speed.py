@@ -16,20 +16,25 @@ from fjsp_agv_scheduler import Plan, Shop, Situation, solve
 from fjsp_agv_scheduler.model.situation import AgvSituation, MachineSituation, PartSituation
 from fjsp_agv_scheduler.solver.api import repair, warm_up
 
+from .constraints import CONSTRAINTS, constrained
 from .shops import generate_shop
 from .table import print_header, print_row
 
 SIZES = [(20, 4, 2), (240, 15, 4), (1000, 40, 15), (5000, 100, 50)]
+LIMITS = (0.05, 0.25, 1.0)
 
 
 def limits() -> None:
-    print_header("Operations", "Limit, s", "Longest of three, s")
+    print_header("Operations", "Constraint", *(f"Longest of three at a limit of {limit:g} s" for limit in LIMITS))
     for size in SIZES:
-        shop = generate_shop(*size)
-        for limit in (0.05, 0.25, 1.0):
-            print_row(
-                size[0], limit, f"{max(_seconds(solve, shop, time_limit=limit, seed=seed) for seed in range(3)):.3f}"
-            )
+        _print_times(size[0], "", generate_shop(*size))
+    for name, constraint in CONSTRAINTS.items():
+        _print_times(SIZES[-1][0], name, constrained(constraint, 0, SIZES[-1]))
+
+
+def _print_times(operations: int, constraint: str, shop: Shop) -> None:
+    longest = (max(_seconds(solve, shop, time_limit=limit, seed=seed) for seed in range(3)) for limit in LIMITS)
+    print_row(operations, constraint, *(f"{seconds:.3f}" for seconds in longest))
 
 
 def threads() -> None:

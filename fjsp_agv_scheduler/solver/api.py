@@ -103,7 +103,8 @@ def run_search(
 
 def _finishing_per_encoding(shop: Shop) -> float:
     """Writing and checking the plan takes about this many times as long as encoding did."""
-    return 4 if is_plain(shop) else 8 if shop.calendar.always_open else 16
+    checking = 4 if is_plain(shop) else 8
+    return checking + 3 * any(agv.battery for agv in shop.agvs) + 14 * (not shop.calendar.always_open)
 
 
 @contextmanager

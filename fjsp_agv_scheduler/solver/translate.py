@@ -44,7 +44,7 @@ def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -
         makespan=float(ends.max()) if len(ends) else encoding.situation.now,
         operations=operations,
         transports=transports,
-        charges=tuple(_charge(encoding, chromosome, table, o) for o in carried[table.charger[carried] != UNSET]),
+        charges=_charges(encoding, chromosome, table, carried[table.charger[carried] != UNSET]),
         waiting=encoding.waiting,
         algorithm=algorithm,
     )
@@ -83,11 +83,17 @@ def _transports(values: Iterator[tuple[Any, ...]]) -> list[dict[str, Any]]:
     ]
 
 
-def _charge(encoding: Encoding, chromosome: Chromosome, table: Timetable, operation: int) -> Charge:
-    charge = table.charge[operation]
-    (depart, start), (_, end) = _on_clock(encoding, charge[[DEPART, START]], charge[[START, END]])
-    agv, station = encoding.agvs[chromosome.agv[operation]].name, encoding.stations[table.charger[operation]]
-    return Charge(agv=agv, station=station, start=start, end=end, level=round(charge[LEVEL_AFTER], 9), depart=depart)
+def _charges(encoding: Encoding, chromosome: Chromosome, table: Timetable, operations: Ints) -> tuple[Charge, ...]:
+    """The charge before the trip of each of these operations."""
+    charges = table.charge[operations]
+    departs, _ = _on_clock(encoding, charges[:, DEPART], charges[:, START])
+    times = (departs, *_on_clock(encoding, charges[:, START], charges[:, END]), charges[:, LEVEL_AFTER].round(9))
+    agvs = [encoding.agvs[agv].name for agv in chromosome.agv[operations]]
+    stations = [encoding.stations[charger] for charger in table.charger[operations]]
+    return tuple(
+        Charge(agv=agv, station=station, start=start, end=end, level=level, depart=depart)
+        for agv, station, depart, start, end, level in zip(agvs, stations, *times, strict=True)
+    )
 
 
 def _stranded(trip: Transport) -> InputError:

@@ -24,7 +24,7 @@ _CHUNK_SECONDS = 0.005
 """Between two looks at the clock. Shorter, and the threads would queue for the interpreter."""
 _CHUNK = 4000
 """The same in iterations, where runs must repeat."""
-_FIRST_CHUNK, _GROWTH = 16, 2
+_FIRST_CHUNK, _GROWTH = 2, 2
 """One chunk may be far cheaper than the next, so chunks grow only step by step."""
 _NEARLY_DONE = 0.9
 """If what was to be a spell's last chunk gets this far, the rest is not worth another call."""

@@ -39,7 +39,7 @@ def chunks_of_a_spell(monkeypatch, seconds, rate, free_calls):
 
 
 @pytest.mark.parametrize("free_calls", [(), (0,), (0, 9)])
-@pytest.mark.parametrize("rate", [5_000, 15_000, 1_000_000])
+@pytest.mark.parametrize("rate", [500, 15_000, 1_000_000])
 def test_chunks_stay_short_whatever_the_rate_seemed_to_be(monkeypatch, rate, free_calls):
     chunks = chunks_of_a_spell(monkeypatch, 0.5, rate, free_calls)
     assert max(chunks) < 0.025
@@ -47,4 +47,4 @@ def test_chunks_stay_short_whatever_the_rate_seemed_to_be(monkeypatch, rate, fre
 
 
 def test_a_fast_kernel_soon_gets_long_chunks(monkeypatch):
-    assert len(chunks_of_a_spell(monkeypatch, 0.5, 1_000_000, ())) < 110
+    assert len(chunks_of_a_spell(monkeypatch, 0.5, 1_000_000, ())) < 120
