@@ -150,7 +150,7 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, _: event.Event) -> None:
         if not self.told:
-            _log.warning("Compiling the solver. This takes up to a minute, and the result is kept for later runs.")
+            _log.warning("Compiling the solver. This takes about a minute, and the result is kept for later runs.")
         self.told = True
 
     def on_end(self, _: event.Event) -> None:
