@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..model.base import InputError
 from ..model.plan import Charge, Operation, Plan, Transport, trusted_rows
-from .decode import DEPART, END, LEVEL_AFTER, START, Timetable, evaluate, new_timetable
+from .decode import DEPART, END, LEVEL_AFTER, START, evaluate, new_timetable
 from .dispatch import completed
 from .encoding import Encoding
 from .problem import UNSET, Chromosome, Floats, Ints, blank_chromosome, pickups
@@ -38,13 +38,14 @@ def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -
     if (stranded := table.stranded[carried]).any():
         raise _stranded(transports[stranded.argmax()])
 
+    charged = carried[table.charger[carried] != UNSET]
     to_exit = carried[dropoff[carried] == encoding.station_number.get(encoding.shop.exit or "", UNSET)]
     ends = np.concatenate([end[2 * worked + 1], end[2 * to_exit]])
     return Plan(
         makespan=float(ends.max()) if len(ends) else encoding.situation.now,
         operations=operations,
         transports=transports,
-        charges=_charges(encoding, chromosome, table, carried[table.charger[carried] != UNSET]),
+        charges=_charges(encoding, table.charge[charged], agv[charged], stations[table.charger[charged]]),
         waiting=encoding.waiting,
         algorithm=algorithm,
     )
@@ -83,16 +84,13 @@ def _transports(values: Iterator[tuple[Any, ...]]) -> list[dict[str, Any]]:
     ]
 
 
-def _charges(encoding: Encoding, chromosome: Chromosome, table: Timetable, operations: Ints) -> tuple[Charge, ...]:
-    """The charge before the trip of each of these operations."""
-    charges = table.charge[operations]
+def _charges(encoding: Encoding, charges: Floats, agvs: Iterable[str], stations: Iterable[str]) -> tuple[Charge, ...]:
     departs, _ = _on_clock(encoding, charges[:, DEPART], charges[:, START])
-    times = (departs, *_on_clock(encoding, charges[:, START], charges[:, END]), charges[:, LEVEL_AFTER].round(9))
-    agvs = [encoding.agvs[agv].name for agv in chromosome.agv[operations]]
-    stations = [encoding.stations[charger] for charger in table.charger[operations]]
+    starts, ends = _on_clock(encoding, charges[:, START], charges[:, END])
+    levels = charges[:, LEVEL_AFTER].round(9)
     return tuple(
         Charge(agv=agv, station=station, start=start, end=end, level=level, depart=depart)
-        for agv, station, depart, start, end, level in zip(agvs, stations, *times, strict=True)
+        for agv, station, depart, start, end, level in zip(agvs, stations, departs, starts, ends, levels, strict=True)
     )
 
 
