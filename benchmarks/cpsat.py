@@ -64,7 +64,7 @@ class Model:
             model.add(step.stays == sum(leg for (a, b), leg in legs.items() if a == b))
             model.add(step.loading >= ready)
             model.add(
-                step.arrival == step.loading + sum(_ticks(shop.trip_time(*ends)) * leg for ends, leg in legs.items())
+                step.arrival == step.loading + sum(_ticks(shop.times.trip(*ends)) * leg for ends, leg in legs.items())
             )
             model.add(step.start >= step.arrival)
             model.add(step.end == step.start + sum(_ticks(times[m]) * used for m, used in stations.items()))
@@ -105,7 +105,7 @@ class Model:
         def follows(i: int, j: int, end, stations: dict, after: Step) -> None:
             arcs[i, j] = model.new_bool_var("")
             for station, there in stations.items():
-                leg = sum(_ticks(shop.empty_time(station, origin)) * used for origin, used in after.origins.items())
+                leg = sum(_ticks(shop.times.empty(station, origin)) * used for origin, used in after.origins.items())
                 model.add(after.loading >= end + leg).only_enforce_if(arcs[i, j], there)
 
         for number, agv in enumerate(shop.agvs):

@@ -124,7 +124,7 @@ def fleet(
 
         draft = read_draft(shop_file, layout=layout, orders=orders, start=start)
         shop = _with_work(draft.shop(1 if draft.lacks_fleet else None), shop_file)
-        if shop.times is None:
+        if not shop.has_transport:
             raise InputError(f"{shop_file}: it has no travel times, so it needs no AGVs; give them with --layout")
         usual = min(_FLEET_ITERATIONS_PER_OPERATION * sum(len(job.steps) for job in shop.jobs), _FLEET_ITERATIONS_MOST)
         effort = Effort(iterations or (None if time_limit else usual), time_limit)

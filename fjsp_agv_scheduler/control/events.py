@@ -6,7 +6,7 @@ from enum import Enum
 from ..model.base import InputError
 from ..model.plan import Charge, Operation, Outage, Plan, Transport
 from ..model.shop import Job, Shop
-from ..model.signals import AgvReport, Level, MachinePlan, MachineReport, Result, TransportPlan
+from ..model.signals import AgvReport, Level, MachinePlan, MachineReport, Result, StationReport, TransportPlan
 from ..model.situation import Situation
 
 
@@ -95,9 +95,33 @@ class EndTransport:
     result: Result = Result.CANCELLED
 
 
-Report = MachineReport | AgvReport | Tick | Optimised | OptimiseFailed
+@dataclass(frozen=True)
+class RemovePart:
+    """An operator's word: the part of this cancelled or scrapped job is gone, so its place is free."""
+
+    job: str
+
+
+class Work(str, Enum):
+    STARTED = "started"
+    FINISHED = "finished"
+    ABORTED = "aborted"
+
+
+@dataclass(frozen=True)
+class ReportWork:
+    """A person's word on an operation at a manual station. With no job, it is about the one in work or next in turn."""
+
+    machine: str
+    work: Work
+    job: str | None = None
+
+
+Report = MachineReport | StationReport | AgvReport | Tick | Optimised | OptimiseFailed
 """These are never refused."""
-Request = SubmitJobs | CancelJob | Reschedule | LocatePart | RedoStep | ScrapJob | EndTransport
+Request = (
+    SubmitJobs | CancelJob | Reschedule | LocatePart | RedoStep | ScrapJob | EndTransport | RemovePart | ReportWork
+)
 """These may raise `Refused`."""
 Event = Report | Request
 

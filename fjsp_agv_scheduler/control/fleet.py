@@ -44,7 +44,7 @@ def _take_levels(state: State, agv: AgvTrack, report: AgvReport) -> None:
         agv.coasts_until, state.changed = None, True
     if report.battery is not None:
         agv.battery = report.battery
-    times = state.shop.times
+    times = state.shop.times.travel
     if times and report.station is not None and report.station in times.index and report.station != agv.station:
         agv.station = report.station
         if agv.order is None:

@@ -20,7 +20,7 @@ def accept(state: State, job: Job) -> None:
 
 def is_at(state: State, part: Part, station: str) -> bool:
     """The part lies there, and no machine works on it. Without transport, parts move at once."""
-    return part.machine is None and (part.station == station or state.shop.times is None)
+    return part.machine is None and (part.station == station or not state.shop.has_transport)
 
 
 def put_down(state: State, part: Part, station: str | None, sent_for: int | None = None) -> None:

@@ -135,7 +135,7 @@ class Release:
             ready = row.start
             if part.machine == row.pickup and part.step + 1 == row.step:
                 ready = situation.run_ends(state, state.machines[row.pickup])
-            if not self._due(state.before(ready, state.shop.empty_time(agv.station, row.pickup) + state.slack)):
+            if not self._due(state.before(ready, state.shop.times.empty(agv.station, row.pickup) + state.slack)):
                 return False
         if not _has_charge_for(state, agv, row) and not self.is_fresh():
             state.replan(f"{agv.name}'s battery is low")
@@ -154,20 +154,20 @@ def _has_charge_for(state: State, agv: AgvTrack, row: TransportOrder) -> bool:
     shop, battery = state.shop, state.shop.agv[agv.name].battery
     if battery is None or agv.battery is None:
         return True
-    onward = min(shop.empty_time(row.dropoff, charger) for charger in shop.charging_stations)
-    use = battery.use(shop.empty_time(agv.station, row.pickup) + onward, shop.loaded_time(row.pickup, row.dropoff))
+    onward = min(shop.times.empty(row.dropoff, charger) for charger in shop.charging_stations)
+    use = battery.use(shop.times.empty(agv.station, row.pickup) + onward, shop.times.loaded(row.pickup, row.dropoff))
     return agv.battery - use >= battery.reserve - _BATTERY_TOLERANCE
 
 
 def _new_order(state: State, agv: AgvTrack, row: TransportOrder) -> Order:
     shop, battery = state.shop, state.shop.agv[agv.name].battery
     pickup = row.pickup or row.dropoff
-    empty, duration = shop.empty_time(agv.station, pickup), shop.trip_time(pickup, row.dropoff)
+    empty, duration = shop.times.empty(agv.station, pickup), shop.times.trip(pickup, row.dropoff)
     arrives = state.after(state.now, empty)
     order = Order(row.id, row.job or None, row.step, pickup, row.dropoff, state.now, empty, duration, arrives, row.end)
     if battery and agv.battery is not None:
         order.battery_at_pickup = max(0.0, agv.battery - battery.use(empty))
-        order.battery_at_end = max(0.0, agv.battery - battery.use(empty, shop.loaded_time(pickup, row.dropoff)))
+        order.battery_at_end = max(0.0, agv.battery - battery.use(empty, shop.times.loaded(pickup, row.dropoff)))
         if row.charge_to is not None:
             order.duration = max(0.0, row.charge_to - order.battery_at_pickup) / battery.charge_rate
             order.battery_at_end = max(row.charge_to, order.battery_at_pickup)

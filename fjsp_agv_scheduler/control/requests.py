@@ -132,7 +132,7 @@ def locate(state: State, request: LocatePart) -> None:
         raise Refused(f"{part.name!r} is on {carrier.name}; end the transport {carrier.order.id} first")
     if station is None:
         raise Refused(f"the part of {part.name!r} is at no station; give one")
-    if station not in state.shop.stations:
+    if station not in state.shop.station_names:
         raise Refused(f"unknown station {station!r:.210}")
     if not 1 <= step <= last + 1:
         raise Refused(f"the next step of {part.name!r} must be from 1 to {last}, or {last + 1} where all are done")

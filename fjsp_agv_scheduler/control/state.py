@@ -90,7 +90,7 @@ class State:
 
     def by_arrival(self, machine: str) -> bool:
         """The machine takes parts as they come. Without transport they never come, so the plan decides."""
-        return self.shop.times is not None and self.settings.assumption(machine) != "planned_order"
+        return self.shop.has_transport and self.settings.assumption(machine) != "planned_order"
 
     def orders(self) -> Iterator[tuple[AgvTrack, Order]]:
         return ((agv, agv.order) for agv in self.agvs.values() if agv.order)

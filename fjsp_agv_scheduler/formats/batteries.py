@@ -14,9 +14,9 @@ _EPSILON = 1e-6
 
 def require_range(shop: Shop) -> None:
     """Raises `PlaceError` for the first job that has no route whose every trip some AGV can make on one charge."""
-    if shop.times is None or not all(agv.battery for agv in shop.agvs):
+    if not shop.has_transport or not all(agv.battery for agv in shop.agvs):
         return
-    index, possible = shop.times.index, _possible_trips(shop)
+    index, possible = {name: number for number, name in enumerate(shop.station_names)}, _possible_trips(shop)
     if possible.all():
         return
     # Sets of stations are the bits of a number, which keeps a shop at the limits quick.
@@ -40,10 +40,9 @@ def _possible_trips(shop: Shop) -> "NDArray[np.bool_]":
     """By pickup and dropoff: some AGV can come from a charger or its start, carry the part, and reach a charger."""
     import numpy as np
 
-    assert shop.times is not None
-    index = shop.times.index
+    index = {name: number for number, name in enumerate(shop.station_names)}
     possible = np.eye(len(index), dtype=bool)
-    empty, loaded = (np.array(times) * ~possible for times in (shop.times.empty, shop.times.loaded or shop.times.empty))
+    empty, loaded = shop.times.matrices(shop.station_names)
     chargers = [index[name] for name in shop.charging_stations]
     from_charger, to_charger = empty[chargers].min(axis=0), empty[:, chargers].min(axis=1)
     for battery, start in {(agv.battery, agv.start or shop.depot) for agv in shop.agvs if agv.battery}:

@@ -63,9 +63,9 @@ class Draft:
                 _log.warning("%s does not say how many AGVs there are: using 2 (set --agvs)", self.name)
         else:
             shop = validate_tree(self.tree, Shop, self.locate)
-        if agvs and shop.times is None:
+        if agvs and not shop.has_transport:
             raise InputError(f"{self.name}: it has no travel times, so it cannot have AGVs; give them with --layout")
-        if agvs is not None and shop.times is not None:
+        if agvs is not None and shop.has_transport:
             shop = shop.with_agvs(agvs)
         try:
             require_range(shop)

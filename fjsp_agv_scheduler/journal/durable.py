@@ -186,7 +186,7 @@ def _require_same_shop(path: Path, old: Shop, new: Shop) -> None:
     for what, before, after in (
         ("machine", old.machine, new.machine),
         ("AGV", old.agv, new.agv),
-        ("station", old.stations, new.stations),
+        ("station", old.station_names, new.station_names),
     ):
         if missing := [name for name in before if name not in after]:
             raise JournalError(

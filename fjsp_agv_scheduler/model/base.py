@@ -1,6 +1,7 @@
 """What every model class shares: strictness, value types, limits and errors."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
@@ -40,13 +41,24 @@ Name = Annotated[
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_no_boolean)]
 Time = Annotated[float, Field(ge=0, le=MAX_TIME, allow_inf_nan=False), BeforeValidator(_no_boolean)]
 Positive = Annotated[float, Field(gt=0, le=MAX_TIME, allow_inf_nan=False), BeforeValidator(_no_boolean)]
+Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_no_boolean)]
 Percent = Annotated[float, Field(ge=0, le=100, allow_inf_nan=False), BeforeValidator(_no_boolean)]
+
+
+_Self = TypeVar("_Self", bound="Frozen")
 
 
 class Frozen(BaseModel):
     """An immutable value that refuses unknown keys. Attribute docstrings become the JSON Schema's descriptions."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=True)
+
+    def model_copy(self: _Self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> _Self:
+        """A changed copy forgets the cached properties, which pydantic would copy with the fields."""
+        copy = super().model_copy(update=update, deep=deep)
+        for name in copy.__dict__.keys() - type(self).model_fields.keys() if update else ():
+            del copy.__dict__[name]
+        return copy
 
 
 def require_unique(names: list[str], field: str) -> None:

@@ -46,12 +46,11 @@ def lower_bounds(shop: Shop) -> dict[str, float]:
 class _Floor:
     def __init__(self, shop: Shop) -> None:
         self._shop = shop
-        self._index = {name: index for index, name in enumerate(shop.stations)}
+        self._index = {name: index for index, name in enumerate(shop.station_names)}
         self._depot = self._index[shop.depot]
-        size, times = len(self._index), shop.times
+        size = len(self._index)
         moves = 1 - np.eye(size)
-        self._empty = np.array(times.empty) * moves if times else np.zeros((size, size))
-        loaded = np.array(times.loaded or times.empty) if times else np.zeros((size, size))
+        self._empty, loaded = shop.times.matrices(shop.station_names)
         self._trip = (loaded + shop.load_time + shop.unload_time) * moves
         self._to_exit = self._trip[:, self._index[shop.exit]] if shop.exit else np.zeros(size)
         self._to_depot = self._shortest_to_depot()

@@ -4,11 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from .checker import shop_of
+from .objective import Objective, finish_times, lateness, tardiness
 from .plan import Charge, Plan, Transport
 from .shop import Shop
 from .situation import Situation
-
-_SLACK = 1e-6
 
 
 @dataclass(frozen=True)
@@ -46,9 +45,8 @@ class Metrics:
         return self.empty_travel + self.loaded_travel
 
     @property
-    def objective(self) -> tuple[float, float, float]:
-        """Lower is better, in this order."""
-        return self.tardiness, self.makespan, self.travel
+    def objective(self) -> Objective:
+        return Objective(self.tardiness, self.makespan, self.travel)
 
     @property
     def fleet_utilisation(self) -> float:
@@ -58,32 +56,20 @@ class Metrics:
 def measure(shop: Shop, plan: Plan, situation: Situation | None = None) -> Metrics:
     shop = shop_of(shop, plan)
     legs, finish = empty_legs(shop, plan, situation), finish_times(shop, plan)
-    late = {
-        name: end - due
-        for name, end in finish.items()
-        if (due := shop.job[name].due) is not None and end > due + _SLACK
-    }
     busy = _busy_times(shop, plan, legs)
     span = working_between(shop, situation.now if situation else 0.0, plan.makespan)
     share = {name: min(1.0, busy[name] / span) if span > 0 else 0.0 for name in (*shop.machine, *shop.agv)}
     return Metrics(
         makespan=plan.makespan,
-        tardiness=sum(shop.job[name].priority * lateness for name, lateness in late.items()),
+        tardiness=tardiness(shop, finish),
         finish=finish,
-        late=late,
+        late=lateness(shop, finish),
         empty_travel=sum(leg.time for leg in legs),
-        loaded_travel=sum(shop.loaded_time(trip.pickup, trip.dropoff) for trip in plan.transports),
+        loaded_travel=sum(shop.times.loaded(trip.pickup, trip.dropoff) for trip in plan.transports),
         setup_time=sum(row.setup for row in plan.operations),
         machine_utilisation={name: share[name] for name in shop.machine},
         agv_utilisation={name: share[name] for name in shop.agv},
     )
-
-
-def finish_times(shop: Shop, plan: Plan) -> dict[str, float]:
-    last = {job.name: len(job.steps) for job in shop.jobs}
-    if shop.exit is not None:
-        return {t.job: t.end for t in plan.transports if t.step > last[t.job] and t.dropoff == shop.exit}
-    return {row.job: row.end for row in plan.operations if row.step == last[row.job] and not row.aborted}
 
 
 def empty_legs(shop: Shop, plan: Plan, situation: Situation | None = None) -> list[EmptyLeg]:
@@ -103,7 +89,7 @@ def empty_legs(shop: Shop, plan: Plan, situation: Situation | None = None) -> li
                 task.start if plan.record else None,
                 (task.station, task.end),
             )
-        time = shop.empty_time(origin, target)
+        time = shop.times.empty(origin, target)
         start = free if task.depart is None else task.depart
         end = min(shop.calendar.finish(start, time), task.start) if arrive is None else arrive
         legs.append(EmptyLeg(task, origin, time, start, end))

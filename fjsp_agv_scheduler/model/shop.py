@@ -11,17 +11,19 @@ from .base import (
     MAX_JOBS,
     MAX_MACHINES,
     MAX_OPERATIONS,
+    Count,
     Frozen,
     InputError,
     Name,
-    Percent,
     PlaceError,
     Positive,
     Time,
     require_unique,
 )
+from .battery import Battery
 from .calendar import Calendar, Window
 from .floor import Floor
+from .times import Times
 from .travel import Travel
 
 
@@ -74,6 +76,8 @@ class Machine(Resource):
     """What the machine is set up for at the start. With none, its first operation needs no setup."""
     maintenance: tuple[Window, ...] = ()
     """No operation, with the setup that directly precedes it, may overlap these."""
+    manual: bool = False
+    """It has no PLC. People report when its operations start and end."""
 
     def setup_time(self, previous: str | None, product: str) -> float:
         if previous is None:
@@ -81,25 +85,28 @@ class Machine(Resource):
         return self.setups.get(previous, {}).get(product, 0.0 if previous == product else self.setup)
 
 
-class Battery(Frozen):
-    """Levels are in percent, and rates in percent per unit of time. Only driving drains it."""
-
-    drain: Positive
-    loaded_drain: Positive | None = None
-    """Where absent, the same as `drain`."""
-    charge_rate: Positive
-    reserve: Percent = 20.0
-    level: Percent = 100.0
-    """At the start."""
-
-    def use(self, empty_time: float, loaded_time: float = 0.0) -> float:
-        return self.drain * empty_time + (self.loaded_drain or self.drain) * loaded_time
-
-
 class Agv(Resource):
     start: Name | None = None
     """The station where it starts. The default is the depot."""
     battery: Battery | None = None
+    speed: Positive = Field(default=1.0, ge=0.001, le=1000)
+    """Its driving times are the shop's, divided by this."""
+    carries: tuple[Name, ...] | None = Field(default=None, max_length=MAX_JOBS)
+    """The products that it may carry. The default is all."""
+
+    def may_carry(self, product: str) -> bool:
+        return self.carries is None or product in self.carries
+
+
+class Station(Frozen):
+    """The limits of a machine or of any other station."""
+
+    places: Count | None = None
+    """The most parts there at once, the one in work included. The default is no limit."""
+    docks: Count | None = None
+    """The most AGVs that load or unload there at once. The default is no limit."""
+    store: bool = False
+    """Parts may be set down there between two steps."""
 
 
 class Shop(Frozen):
@@ -121,6 +128,12 @@ class Shop(Frozen):
     unload_time: Time = 0.0
     chargers: tuple[Name, ...] = ()
     """Stations where any number of AGVs can charge. The default is the depot."""
+    stations: dict[Name, Station] = {}
+    """The stations that have few places or docks, or that are stores."""
+    wait_loaded: bool = False
+    """A loaded AGV may wait for a place. Otherwise a part is loaded only once its next place is kept for it."""
+    scrap: Name | None = None
+    """Where cancelled and scrapped parts go. By default those on a limited place go to the exit, else the depot."""
     calendar: Calendar = Calendar()
     products: dict[Name, tuple[Step, ...]] = {}
     """Routings that jobs and live orders can name instead of listing steps."""
@@ -149,8 +162,9 @@ class Shop(Frozen):
                     raise PlaceError((*path, index, machine), f"unknown machine {machine!r}")
 
     def _check_transport(self) -> None:
-        if self.times is None:
-            for field in ("agvs", "exit", "chargers", "load_time", "unload_time"):
+        travel = self.times.travel
+        if travel is None:
+            for field in ("agvs", "exit", "chargers", "load_time", "unload_time", "stations", "scrap"):
                 if getattr(self, field):
                     raise PlaceError((field,), f"a shop with {field} needs travel times or a floor plan")
             return
@@ -165,10 +179,25 @@ class Shop(Frozen):
             *((("machines", index), machine.name) for index, machine in enumerate(self.machines)),
             *((("agvs", index, "start"), agv.start) for index, agv in enumerate(self.agvs)),
             *((("chargers", index), charger) for index, charger in enumerate(self.chargers)),
+            *((("stations", name), name) for name in self.stations),
+            (("scrap",), self.scrap),
         ]
         for path, station in uses:
-            if station is not None and station not in self.times.index:
+            if station is not None and station not in travel.index:
                 raise PlaceError(path, f"there are no travel times for station {station!r}")
+        self._check_stations()
+
+    def _check_stations(self) -> None:
+        if self.scrap in self.machine:
+            raise PlaceError(("scrap",), "scrapped parts cannot be carried to a machine")
+        ends = {self.scrap: "the scrap station", self.exit: "the exit", self.depot: "the depot"}
+        for name, station in self.stations.items():
+            if station.places is not None and name in ends:
+                cause = f"{name} is {ends[name]}, where parts enter or leave the shop, so it cannot have a limit"
+                raise PlaceError(("stations", name, "places"), cause)
+            if station.store and name in self.machine:
+                cause = f"{name} is a machine; give it more places, or add a store with travel times of its own"
+                raise PlaceError(("stations", name, "store"), cause)
 
     def complete_job(self, job: Job, path: tuple[str | int, ...] = ()) -> Job:
         """`job` with its product's steps filled in. Raises `PlaceError` where this shop cannot make it."""
@@ -192,46 +221,54 @@ class Shop(Frozen):
         return {job.name: job for job in self.jobs}
 
     @cached_property
-    def times(self) -> Travel | None:
-        """The travel times in force, given or derived."""
-        if self.travel is None and self.floor is not None:
-            return Travel.on_floor(self.floor, self.seconds_per_unit)
-        return self.travel
+    def times(self) -> Times:
+        """The driving and handling times in force, given or derived from the floor plan."""
+        travel = self.travel
+        if travel is None and self.floor is not None:
+            travel = Travel.on_floor(self.floor, self.seconds_per_unit)
+        return Times(travel, self.load_time, self.unload_time, {agv.name: agv.speed for agv in self.agvs})
 
     @property
-    def stations(self) -> tuple[str, ...]:
-        return self.times.stations if self.times else (self.depot, *self.machine)
+    def has_transport(self) -> bool:
+        return self.travel is not None or self.floor is not None
+
+    @property
+    def station_names(self) -> tuple[str, ...]:
+        """Every station: the depot, the machines, and whatever else has travel times."""
+        return self.times.travel.stations if self.times.travel else (self.depot, *self.machine)
 
     @property
     def charging_stations(self) -> tuple[str, ...]:
         return self.chargers or (self.depot,)
 
-    def empty_time(self, origin: str, destination: str) -> float:
-        if origin == destination or (times := self.times) is None:
-            return 0.0
-        index = times.index
-        return times.empty[index[origin]][index[destination]]
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """For each station whose places are limited, how many it has."""
+        return {name: station.places for name, station in self.stations.items() if station.places is not None}
 
-    def loaded_time(self, pickup: str, dropoff: str) -> float:
-        """The loaded drive alone."""
-        if pickup == dropoff or (times := self.times) is None:
-            return 0.0
-        index = times.index
-        return (times.loaded or times.empty)[index[pickup]][index[dropoff]]
+    @cached_property
+    def docks(self) -> dict[str, int]:
+        """For each station whose docks are limited, how many it has."""
+        return {name: station.docks for name, station in self.stations.items() if station.docks is not None}
 
-    def trip_time(self, pickup: str, dropoff: str) -> float:
-        """Loading, the loaded drive and unloading: what a transport's start and end span."""
-        return 0.0 if pickup == dropoff else self.load_time + self.loaded_time(pickup, dropoff) + self.unload_time
+    @property
+    def stores(self) -> tuple[str, ...]:
+        return tuple(name for name, station in self.stations.items() if station.store)
+
+    @property
+    def scrap_station(self) -> str:
+        """Where a cancelled or scrapped part goes, if it is carried away."""
+        return self.scrap or self.exit or self.depot
 
     def with_jobs(self, jobs: Iterable[Job]) -> "Shop":
         """The same shop with other jobs, which `complete_job` has passed."""
         shop = self.model_copy(update={"jobs": tuple(jobs)})
-        shop.__dict__.pop("job", None)
+        shop.__dict__["times"] = self.times  # routing a large floor again would take longer than a replan
         return shop
 
     def with_agvs(self, count: int) -> "Shop":
         """The same shop with its first `count` AGVs, or with more that are like the last."""
-        if self.times is None:
+        if not self.has_transport:
             raise InputError(f"{self.name} has no travel times, so it cannot have AGVs")
         if not 1 <= count <= MAX_AGVS:
             raise InputError(f"the number of AGVs must be from 1 to {MAX_AGVS}, not {count}")
@@ -240,6 +277,4 @@ class Shop(Frozen):
             number += 1
             if f"AGV{number}" not in self.agv | self.machine:
                 agvs.append(agvs[-1].model_copy(update={"name": f"AGV{number}"}))
-        shop = self.model_copy(update={"agvs": tuple(agvs)})
-        shop.__dict__.pop("agv", None)
-        return shop
+        return self.model_copy(update={"agvs": tuple(agvs)})

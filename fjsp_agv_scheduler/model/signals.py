@@ -45,6 +45,19 @@ class MachineReport:
     """The PLC has a place for `finished`, so None there means that it has finished nothing."""
 
 
+@dataclass(frozen=True)
+class StationReport:
+    """What the sensors of a station show. A field is None where there is no such sensor."""
+
+    station: str
+    filled: int | None = None
+    """How many of its places hold a part."""
+    handover: bool | None = None
+    """Whether an AGV may load or unload there."""
+    lost: bool = False
+    """The sensors cannot be read just now."""
+
+
 class AgvState(str, Enum):
     UNKNOWN = "unknown"
     AVAILABLE = "available"
@@ -117,6 +130,8 @@ class TransportOrder:
     charge_to: float | None = None
     on_board: bool = False
     """The AGV still has the part from a failed transport, so it goes straight to the dropoff."""
+    product: str = ""
+    """What the part is."""
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,10 @@ class PartSituation(Frozen):
     ready: Time = 0.0
     pinned: bool = False
     """That step stays on the machine where the part is."""
+    agv: Name | None = None
+    """The part is still on this AGV, which reaches `station` at `ready` and waits there until a place is free."""
+    remove_to: Name | None = None
+    """The job is cancelled or scrapped. All that is left is one trip, for `step`, to this station."""
 
 
 class Situation(Frozen):
@@ -35,6 +39,8 @@ class Situation(Frozen):
     machines: dict[Name, MachineSituation]
     agvs: dict[Name, AgvSituation] = {}
     parts: dict[Name, PartSituation]
+    filled: dict[Name, tuple[Time | None, ...]] = {}
+    """By station, the places that parts outside the plan fill: for each the time when it is free, or None for never."""
 
     @classmethod
     def at_start(cls, shop: Shop) -> "Situation":
@@ -70,7 +76,7 @@ def _require_fit(shop: Shop, situation: Situation) -> None:
     for field, known in (("machines", shop.machine), ("agvs", shop.agv), ("parts", shop.job)):
         for name in getattr(situation, field).keys() - known.keys():
             raise InputError(f"the situation's {field}: unknown name {name!r}")
-    stations = set(shop.stations)
+    stations = set(shop.station_names)
     places: list[tuple[str, AgvSituation | PartSituation]] = [*situation.agvs.items(), *situation.parts.items()]
     for name, place in places:
         if place.station not in stations:
@@ -81,7 +87,7 @@ def _require_fit(shop: Shop, situation: Situation) -> None:
 
 
 def _open_job(shop: Shop, situation: Situation, job: Job, part: PartSituation, out: set[str]) -> OpenJob:
-    can_move = shop.times is None or bool(situation.agvs)
+    can_move = not shop.has_transport or bool(situation.agvs)
     left = job.steps[part.step - 1 :]
     steps: list[dict[str, float]] = []
     stays = part.pinned or not can_move

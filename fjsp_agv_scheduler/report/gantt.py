@@ -86,7 +86,11 @@ def save_gantt(
 def _require_same_names(shop: Shop, plan: Plan) -> None:
     rows = [*plan.operations, *plan.transports, *plan.charges, *plan.outages]
     jobs, resources = {job.name for job in (*shop.jobs, *plan.added_jobs)}, {*shop.machine, *shop.agv}
-    for keys, known in ((["job"], jobs), (["machine", "agv", "resource"], resources), (_PLACES, set(shop.stations))):
+    for keys, known in (
+        (["job"], jobs),
+        (["machine", "agv", "resource"], resources),
+        (_PLACES, set(shop.station_names)),
+    ):
         if unknown := {getattr(row, key) for row in rows for key in keys if hasattr(row, key)} - known:
             raise InputError(f"the plan names {min(unknown)!r}, which the shop {shop.name!r} does not have")
 
@@ -108,7 +112,7 @@ def draw_gantt(
     until = until or 1.02 * max((bar.end for bar in bars), default=0.0) or 1.0
     bars += stop_bars(shop, plan, until)
     title = f"{shop.name}: makespan {number(plan.makespan)}" if title is None else title
-    chart = _Chart(axes, shop, until, font_families([title, *shop.job, *shop.stations, *shop.agv]))
+    chart = _Chart(axes, shop, until, font_families([title, *shop.job, *shop.station_names, *shop.agv]))
     chart.frame(title)
     keys = chart.bars(bars, faded=critical_path) + chart.breaks()
     chart.labels(bars)

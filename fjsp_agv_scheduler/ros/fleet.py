@@ -41,7 +41,7 @@ class RosFleet:
         wake: Callable[[], None] = lambda: None,
     ) -> None:
         self._node, self._timebase, self._timeout, self._clock, self._wake = node, timebase, timeout, clock, wake
-        self._agvs, self._stations = list(shop.agv), set(shop.stations)
+        self._agvs, self._stations = list(shop.agv), set(shop.station_names)
         self._heard: dict[str, _Heard] = {}
         self._reports: list[AgvReport] = []
         self._changed, self._inbox = ChangedReports(), Inbox()

@@ -25,7 +25,7 @@ class Encoding:
         self.jobs = [job for job in jobs if job.steps or job.to_exit]
         self.machines = [machine for machine in shop.machines if machine.name in situation.machines]
         self.agvs = [agv for agv in shop.agvs if agv.name in situation.agvs]
-        self.stations = list(dict.fromkeys([*(machine.name for machine in self.machines), *shop.stations]))
+        self.stations = list(dict.fromkeys([*(machine.name for machine in self.machines), *shop.station_names]))
         self.station_number = {name: number for number, name in enumerate(self.stations)}
         exit_step = [{shop.exit: 0.0}] if shop.exit else []
         self._routings = [[*job.steps, *exit_step * job.to_exit] for job in self.jobs]
@@ -81,17 +81,10 @@ class Encoding:
         )
 
     def _travel(self) -> tuple[Floats, Floats]:
-        times, size = self.shop.times, len(self.stations)
-        if times is None:
-            return np.zeros((size, size)), np.zeros((size, size))
-        rows = [times.index[name] for name in self.stations]
-        empty, trip = (
-            np.array(matrix, float)[np.ix_(rows, rows)] for matrix in (times.empty, times.loaded or times.empty)
-        )
+        empty, trip = self.shop.times.matrices(self.stations)
         trip += self.shop.load_time + self.shop.unload_time
-        np.fill_diagonal(empty, 0)
         np.fill_diagonal(trip, 0)
-        return np.ascontiguousarray(empty), np.ascontiguousarray(trip)
+        return empty, trip
 
     def _product_numbers(self) -> dict[str | None, int]:
         if not any(machine.setup or machine.setups for machine in self.machines):

@@ -127,8 +127,8 @@ def _case_data(case: Shop) -> list[Block]:
         for number, step in enumerate(job.steps, 1)
     ]
     return [
-        Table("case-empty", "Table 4: empty travel times", matrix(case.empty_time)),
-        Table("case-loaded", "Table 5: loaded travel times", matrix(case.loaded_time)),
+        Table("case-empty", "Table 4: empty travel times", matrix(case.times.empty)),
+        Table("case-loaded", "Table 5: loaded travel times", matrix(case.times.loaded)),
         Table("case-operations", "Table 6: processing times", steps),
     ]
 

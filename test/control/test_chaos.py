@@ -33,7 +33,7 @@ def any_event(rng, state):
     def ref():
         return pick(None, OperationRef(pick(*jobs), pick(None, 1, 2, 3)))
 
-    jobs, station = [*state.parts, "stranger"], pick(None, *state.shop.stations)
+    jobs, station = [*state.parts, "stranger"], pick(None, *state.shop.station_names)
     kind, job, estimate = rng.random(), pick(*jobs), pick(None, None, 0, 7)
     agv = pick(*state.agvs.values()) if state.agvs else None
     order = agv and agv.order

@@ -91,7 +91,7 @@ class Trial:
         scenario = random_scenario(self.shop, seed, horizon=HORIZON, noise=rng.choice((0, 0.2)), **counts)
         self.named = rng.random() < 0.8
         picks = rng.choice(("released", "released", "planned", "arrival", "random")) if self.named else "released"
-        picks = picks if self.shop.times else "released"
+        picks = picks if self.shop.has_transport else "released"
         behaviour = Behaviour(
             picks=picks,
             reports_job=self.named,

@@ -78,7 +78,7 @@ class RmfStandIn:
             self.cancel(message["task_id"], request_id)
         elif message["fleet"] == self.fleet and (robot := self.robots.get(message["robot"])):
             task = Task(request_id, robot.name, list(_events(message["request"])))
-            if unknown := [event.place for event in task.events if event.place not in self.shop.stations]:
+            if unknown := [event.place for event in task.events if event.place not in self.shop.station_names]:
                 self._respond(request_id, success=False, errors=[{"detail": f"no waypoint {unknown[0]}"}])
             else:
                 robot.queue.append(task)
@@ -123,7 +123,7 @@ class RmfStandIn:
 
     def _position(self, robot):
         """Stations lie far apart on one axis, and the other is the distance driven from the last."""
-        return 100.0 * self.shop.stations.index(robot.station), robot.off_station
+        return 100.0 * self.shop.station_names.index(robot.station), robot.off_station
 
     def _work(self, robot, task, seconds):
         event = task.events[task.at]
@@ -147,7 +147,7 @@ class RmfStandIn:
 
     def _seconds(self, robot, event):
         shop = self.shop
-        drive = shop.loaded_time if robot.name in self.yard.loads else shop.empty_time
+        drive = shop.times.loaded if robot.name in self.yard.loads else shop.times.empty
         times = {"Go to": drive(robot.station, event.place), "Loaditem": shop.load_time, "Unloaditem": shop.unload_time}
         return times[event.name] * shop.seconds_per_unit
 

@@ -11,7 +11,7 @@ MATRIX = "0 1 2\n3 0 4\n5 6 0\n"
 def test_jobs_and_matrices(file):
     shop = load_shop(file("s.dat", JOBS + MATRIX + MATRIX.replace("6", "9")), agvs=3)
     assert [job.steps for job in shop.jobs] == [({"M1": 3, "M2": 4}, {"M2": 5}), ({"M1": 2.5},)]
-    assert (shop.empty_time("M2", "M1"), shop.loaded_time("M2", "M1"), shop.empty_time("LU", "M2")) == (6, 9, 2)
+    assert (shop.times.empty("M2", "M1"), shop.times.loaded("M2", "M1"), shop.times.empty("LU", "M2")) == (6, 9, 2)
     assert (list(shop.job), list(shop.agv)) == (["J1", "J2"], ["AGV1", "AGV2", "AGV3"])
 
 

@@ -37,30 +37,30 @@ def shop_on(file):
 def test_travel_times_follow_directions_and_speeds(shop_on):
     shop = shop_on(RING)
     assert shop.floor.docks == {"Depot": "a", "Saw": "b", "Mill": "c"}
-    assert (shop.empty_time("Depot", "Saw"), shop.empty_time("Saw", "Depot")) == (15, 90)
+    assert (shop.times.empty("Depot", "Saw"), shop.times.empty("Saw", "Depot")) == (15, 90)
 
 
 def test_load_restrictions(shop_on):
     shop = shop_on([*RING, edge("ba", loadRestriction={"unloaded": True, "loaded": False})])
-    assert (shop.empty_time("Saw", "Depot"), shop.loaded_time("Saw", "Depot")) == (30, 90)
+    assert (shop.times.empty("Saw", "Depot"), shop.times.loaded("Saw", "Depot")) == (30, 90)
 
 
 def test_the_slowest_load_set_counts(shop_on):
     back = [edge("ba", maxSpeed=v, loadRestriction={"unloaded": False, "loadSetNames": [str(v)]}) for v in (2, 0.5)]
-    assert shop_on([*RING, *back]).loaded_time("Saw", "Depot") == 60
+    assert shop_on([*RING, *back]).times.loaded("Saw", "Depot") == 60
 
 
 def test_a_curve_takes_its_own_length(shop_on):
     corners = [(30, 0, 1), (30, 15, 0.5**0.5), (15, 15, 1), (0, 15, 0.5**0.5), (0, 0, 1)]
     points = [{"x": x, "y": y, "weight": weight} for x, y, weight in corners]
     semicircle = {"degree": 2, "knotVector": [0, 0, 0, 0.5, 0.5, 1, 1, 1], "controlPoints": points}
-    assert shop_on([*RING, edge("ba", trajectory=semicircle)]).empty_time("Saw", "Depot") == pytest.approx(
+    assert shop_on([*RING, edge("ba", trajectory=semicircle)]).times.empty("Saw", "Depot") == pytest.approx(
         15 * math.pi, 1e-3
     )
 
 
 def test_the_vehicle_type_that_reaches_most_is_used_and_named(shop_on, caplog):
-    assert shop_on([edge("ba", "tug"), *RING]).empty_time("Saw", "Depot") == 90
+    assert shop_on([edge("ba", "tug"), *RING]).times.empty("Saw", "Depot") == 90
     assert "using 'fork'" in caplog.text
 
 

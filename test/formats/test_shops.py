@@ -76,3 +76,11 @@ def test_mutated_files_end_in_a_result_or_our_error(parser):
     errors = [error for _, error in islice(executions(parser, seed=0), 60 if parser == "xlsx" else 300)]
     assert [error for error in errors if error and not isinstance(error, InputError)] == []
     assert any(errors) and not all(errors)
+
+
+def test_a_changed_copy_of_a_shop_has_the_new_times():
+    shop = load_shop("example:case")
+    before, slower = shop.times.empty("LU", "M1"), [[2 * time for time in row] for row in shop.travel.empty]
+    copy = shop.model_copy(update={"travel": shop.travel.model_copy(update={"empty": slower}), "load_time": 7})
+    assert before > 0 and copy.times.empty("LU", "M1") == 2 * before
+    assert copy.times.trip("LU", "M1") == shop.times.trip("LU", "M1") + 7

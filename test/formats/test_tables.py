@@ -146,7 +146,7 @@ def test_other_cells_settle_the_decimal_mark(file):
 
 def test_headings_state_the_unit(file):
     shop = load_shop(file("ops.csv", LONG.replace("time", "Time [s]")), layout=file("t.csv", "from (min)" + TRAVEL))
-    assert (shop.seconds_per_unit, shop.empty_time("LU", "M2"), steps(shop)) == (1, 120, STEPS)
+    assert (shop.seconds_per_unit, shop.times.empty("LU", "M2"), steps(shop)) == (1, 120, STEPS)
 
 
 def test_an_assumed_unit_is_announced_where_it_matters(file, caplog):
@@ -188,7 +188,7 @@ def test_the_loaded_matrix_is_known_by_title_or_by_order(file):
         [file("loaded.csv", slow), "a.csv"],
     ):
         shop = load_shop(file("ops.csv", LONG), layout=layout)
-        assert (shop.empty_time("M2", "M1"), shop.loaded_time("M2", "M1")) == (6, 9)
+        assert (shop.times.empty("M2", "M1"), shop.times.loaded("M2", "M1")) == (6, 9)
 
 
 @pytest.mark.parametrize(

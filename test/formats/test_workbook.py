@@ -59,7 +59,7 @@ def test_one_workbook_holds_a_whole_shop(caplog):
     shop = load_shop(path, agvs=1, start=datetime(2027, 3, 24, 6))
     assert shop.products == {"7": ({"M1": 2.5, "M2": 2.5}, {"M1": 1500, "M2": 1.125})}
     assert [(job.name, job.release, job.due) for job in shop.jobs] == [("7-1", 60, 1080), ("7-2", 60, 1080)]
-    assert (shop.empty_time("M2", "M1"), shop.loaded_time("M2", "M1")) == (6, 9)
+    assert (shop.times.empty("M2", "M1"), shop.times.loaded("M2", "M1")) == (6, 9)
     assert "'cover': ignored" in caplog.text
 
 

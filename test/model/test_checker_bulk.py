@@ -34,7 +34,7 @@ def changed_row(rng, shop, row):
         times = [name for name in ("start", "end", "depart", "arrive") if getattr(row, name, None) is not None]
         return row.model_copy(update={name: getattr(row, name) + shift for name in times})
     choices = {"job": shop.job, "machine": shop.machine, "agv": shop.agv, "step": (row.step - 1, row.step + 1)}
-    choices |= {"pickup": shop.stations, "dropoff": shop.stations, "aborted": [True]}
+    choices |= {"pickup": shop.station_names, "dropoff": shop.station_names, "aborted": [True]}
     if field in ("depart", "arrive") and rng.random() < 0.3:
         return row.model_copy(update={field: None})
     value = rng.choice(list(choices[field])) if field in choices else (getattr(row, field) or 0) + shift

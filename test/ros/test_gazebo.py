@@ -112,7 +112,7 @@ def test_markers_show_stations_parts_and_next_trips():
     shop = load_shop("example:case_floor")
     frame = DrivenWorld(shop).frame(start_poses(shop))
     markers = Markers(shop).draw(frame, {"AGV2": TransportOrder("t", "J4", 1, "LU", "M2", 0, 0, 5)}).markers
-    assert {marker.text for marker in markers if marker.ns == "stations"} == {"", *shop.stations}
+    assert {marker.text for marker in markers if marker.ns == "stations"} == {"", *shop.station_names}
     assert sum(marker.ns == "parts" for marker in markers) == 10
     (arrow,) = (marker for marker in markers if marker.ns == "next_trips" and marker.type == Marker.ARROW)
     assert [(point.x, point.y) for point in arrow.points] == [(-3, 3), (15, -3)]

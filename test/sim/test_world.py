@@ -273,7 +273,7 @@ def test_no_orders_however_foolish_make_it_break_the_shops_rules(seed):
     jobs, place = [*shop.job, "NEW1"], {}
 
     def any_trip(name, load):
-        job, dropoff = load or rng.choice(jobs), rng.choice(shop.stations)
+        job, dropoff = load or rng.choice(jobs), rng.choice(shop.station_names)
         if rng.random() < 0.15:
             return order(name, "", 0, "", rng.choice(shop.charging_stations), charge_to=rng.uniform(50, 100))
         return order(name, job, 1, place.get(job, "LU"), dropoff, on_board=bool(load))

@@ -102,7 +102,7 @@ def test_what_a_shop_leaves_unsaid_keeps_its_meaning(shop):
 
 def test_a_floor_gives_the_same_travel_times(shop):
     on_floor = type(shop).model_validate(shop.model_dump() | {"travel": None})
-    seconds = [60 * time for time in (on_floor.empty_time("Dock", "Store"), on_floor.loaded_time("Dock", "Store"))]
+    seconds = [60 * time for time in (on_floor.times.empty("Dock", "Store"), on_floor.times.loaded("Dock", "Store"))]
     assert seconds == pytest.approx([40 / 2 + 6, (30 + 50) / 1.25 + 6], abs=1e-3)
 
 

@@ -16,7 +16,7 @@ from .robot import Record, Robot
 class RmfCore:
     def __init__(self, config: RmfConfig, shop: Shop, records: dict[str, Record], now: float) -> None:
         require_known("robots", config.robots, shop.agv, "AGV")
-        require_known("stations", config.stations, shop.stations, "station")
+        require_known("stations", config.stations, shop.station_names, "station")
         require_distinct("robots", {agv: config.robot(agv) for agv in shop.agv})
         self._fleet = config.fleet
         self.records = {agv: records.get(agv) or Record(Duty(agv)) for agv in shop.agv}

@@ -24,7 +24,7 @@ class Vda5050Core:
     def __init__(self, config: Vda5050Config, shop: Shop, records: dict[str, Record], session: str) -> None:
         if (floor := shop.floor) is None:
             raise InputError("the vda5050 fleet routes the vehicles itself, so the shop needs a `floor`")
-        if missing := [station for station in shop.stations if station not in floor.docks]:
+        if missing := [station for station in shop.station_names if station not in floor.docks]:
             raise InputError(f"floor: the station {missing[0]!r} has no dock")
         require_known("vehicles", config.vehicles, shop.agv, "AGV")
         require_known("stations", config.stations, floor.docks, "station")

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from ..battery import Battery
 from ..plan import Charge, Transport
-from ..shop import Agv, Battery
+from ..shop import Agv
 from .case import Case, Uptime, Violation, describe, grouped
 
 Task = Transport | Charge
@@ -20,7 +21,7 @@ def check_agvs(case: Case) -> Iterator[Violation]:
 
 def _follow_agv(case: Case, agv: Agv, rows: list[Task]) -> Iterator[Violation]:
     shop, state = case.shop, case.situation.agvs[agv.name]
-    empty_time, trip_time = shop.empty_time, shop.trip_time
+    empty_time, trip_time = shop.times.empty, shop.times.trip
     free = max(case.situation.now, state.free)
     uptime = Uptime(shop.calendar, case.outages[agv.name])
     gauge = _Gauge(case, agv.battery, uptime, state.battery, state.station) if agv.battery else None
@@ -88,12 +89,12 @@ class _Gauge:
         self._case, self._battery, self._uptime = case, battery, uptime
         self._level = battery.level if level is None else level
         self._slack = case.slack * max(1.0, battery.charge_rate)
-        self._nearest = min(case.shop.empty_time(station, charger) for charger in case.shop.charging_stations)
+        self._nearest = min(case.shop.times.empty(station, charger) for charger in case.shop.charging_stations)
         self._starts_low = self._level - battery.use(self._nearest) < battery.reserve
 
     def follow(self, row: Task, empty: float, *, first: bool) -> Iterator[Violation]:
         case, battery = self._case, self._battery
-        loaded = case.shop.loaded_time(row.pickup, row.dropoff) if isinstance(row, Transport) else 0.0
+        loaded = case.shop.times.loaded(row.pickup, row.dropoff) if isinstance(row, Transport) else 0.0
         used = battery.use(empty, loaded) * case.least
         self._level -= used
         # The reserve is there to reach a charger on, once a disturbance has left no other way.

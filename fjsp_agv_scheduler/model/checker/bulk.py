@@ -33,7 +33,7 @@ def passes_in_bulk(case: Case) -> bool:
     if case.record or plan.charges or not is_plain(case.shop):
         return False
     jobs = open_jobs(case.shop, situation)
-    job, station, agv = _numbers(situation.parts), _numbers(case.shop.stations), _numbers(situation.agvs)
+    job, station, agv = _numbers(situation.parts), _numbers(case.shop.station_names), _numbers(situation.agvs)
     machine = {name: station[name] for name in situation.machines}
     try:
         operations = _Rows(plan.operations, job=job, machine=machine)
@@ -84,7 +84,7 @@ def _parts_pass(case: Case, jobs: list[OpenJob], operations: _Rows, trips: _Rows
     moves = came_from != place
     if (
         moves[first_visit[(steps > 0) & _ints(work.part.pinned for work in jobs).astype(bool)]].any()
-        or len(fed) != (moves.sum() if case.shop.times else 0)
+        or len(fed) != (moves.sum() if case.shop.has_transport else 0)
         or not (moves[fed] & (trips.named["pickup"] == came_from[fed]) & (trips.named["dropoff"] == place[fed])).all()
         or (trips.start < ready[fed] - case.slack).any()
     ):
@@ -118,13 +118,13 @@ def _machines_pass(case: Case, operations: _Rows, station: dict[str, int]) -> bo
 
 def _agvs_pass(case: Case, trips: _Rows, station: dict[str, int]) -> bool:
     shop, states, slack = case.shop, case.situation.agvs.values(), case.slack
-    if shop.times is None:
+    if not shop.has_transport:
         return not len(trips.start)
     agv, pickup, dropoff = trips.named["agv"], trips.named["pickup"], trips.named["dropoff"]
     free = _of_row_before(trips, agv, trips.end, np.array([max(case.situation.now, state.free) for state in states]))
     origin = _of_row_before(trips, agv, dropoff, _ints(station[state.station] for state in states))
-    empty = np.where(origin == pickup, 0.0, np.array(shop.times.empty)[origin, pickup])
-    loaded = np.array(shop.times.loaded or shop.times.empty)[pickup, dropoff]
+    empty, loaded = shop.times.matrices(shop.station_names)
+    empty, loaded = empty[origin, pickup], loaded[pickup, dropoff]
     depart, arrive = trips.values("depart"), trips.values("arrive")
     depart, arrive = np.where(np.isnan(depart), free, depart), np.where(np.isnan(arrive), trips.start, arrive)
     in_time = (np.minimum(depart, trips.start) >= free - slack) & (arrive <= trips.start + slack)

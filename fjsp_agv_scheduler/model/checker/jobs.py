@@ -97,7 +97,7 @@ def _follow_part(
         rows.append((row.step, not row.aborted, start + end, start, end, machine, machine, row))
     rows.sort(key=itemgetter(0, 1, 2))
     station, ready, before = work.part.station, work.ready, None
-    needs_transport, slack = case.shop.times is not None, case.slack
+    needs_transport, slack = case.shop.has_transport, case.slack
     for _, _, _, start, end, origin, destination, visit in rows:
         if origin != station and needs_transport:
             yield Violation("location", f"{describe(visit)} needs the part at {origin}, but it is at {station}")

@@ -9,7 +9,7 @@ from .case import Case, Row, Violation, describe
 
 def check_names(case: Case) -> Iterator[Violation]:
     shop, plan = case.shop, case.plan
-    stations = set(shop.stations)
+    stations = set(shop.station_names)
     steps = {name: len(steps) for name, steps in case.steps.items()}
     yield from _known(plan.operations, job=steps, machine=shop.machine)
     yield from _known(plan.transports, job=steps, agv=shop.agv, pickup=stations, dropoff=stations)

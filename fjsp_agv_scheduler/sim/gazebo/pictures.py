@@ -57,7 +57,7 @@ class _TopView:
         self._shop, self._floor = shop, bench_floor(shop)
         self._stations = station_positions(self._floor)
         self._colour = {name: JOB_COLOURS[index % len(JOB_COLOURS)] for index, name in enumerate(shop.job)}
-        fonts = font_families([*shop.job, *shop.stations, *shop.agv])
+        fonts = font_families([*shop.job, *shop.station_names, *shop.agv])
         self._text: dict[str, Any] = {"fontfamily": fonts, "parse_math": False, "ha": "center", "va": "center"}
         xs, ys = zip(*self._floor.points.values(), *self._stations.values(), strict=True)
         width, height = max(xs) - min(xs) + 5, max(ys) - min(ys) + 5

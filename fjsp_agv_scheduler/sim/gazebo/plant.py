@@ -73,7 +73,7 @@ class DrivenAgv(SimulatedAgv):
         self.sets_off()
 
     def _arrive(self, station: str) -> None:
-        self._drain(self.around.shop.empty_time(self._station, station), 0.0)
+        self._drain(self.around.shop.times.empty(self._station, station), 0.0)
         self._station, self._arrived, self._phase = station, self.around.now, Phase.AT_PICKUP
         self.tell()
 
@@ -83,7 +83,7 @@ class DrivenAgv(SimulatedAgv):
 
     def _deliver(self, order: TransportOrder) -> None:
         self.around.parts.set_down(self.name, order.dropoff, self.around.now, self._departed, self._arrived)
-        self._drain(0.0, self.around.shop.loaded_time(self._station, order.dropoff))
+        self._drain(0.0, self.around.shop.times.loaded(self._station, order.dropoff))
         self._station = order.dropoff
         self._rest()
         self._conclude(order, Result.DONE)
@@ -144,8 +144,8 @@ class DrivenWorld(World):
 
     def record(self, tolerance: float = 0.0) -> Plan:
         """A leg with no corner and no traffic may save the floor's allowance for those, and no more."""
-        stations = self.shop.stations
-        times = (self.shop.empty_time, self.shop.loaded_time)
+        stations = self.shop.station_names
+        times = (self.shop.times.empty, self.shop.times.loaded)
         shortest = min(time(a, b) or math.inf for time in times for a in stations for b in stations)
         allowance = self.floor.leg_seconds / self.shop.seconds_per_unit
         return super().record(max(tolerance, min(allowance / shortest, 1.0)))

@@ -99,7 +99,7 @@ class SimulatedMachine(Resource):
 
     def _operators_pick(self) -> tuple[Part, int] | None:
         parts, now = self.around.parts, self.around.now
-        here = parts.at[self.name] if self.around.shop.times else parts.unfinished
+        here = parts.at[self.name] if self.around.shop.has_transport else parts.unfinished
         queue = [part for part in here.values() if parts.is_free(part, self.name, now) and self._is_ours(part)]
         if self._behaviour.picks == "random":
             queue.sort(key=lambda part: self.around.chance(part.job.name, self.name, self._operations))

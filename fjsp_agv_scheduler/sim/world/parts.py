@@ -69,7 +69,7 @@ class Parts:
 
     def is_free(self, part: Part, station: str, now: float) -> bool:
         """Whether the part can be taken at this station. In a shop without transport it is at all of them."""
-        here = part.station == station or self._shop.times is None
+        here = part.station == station or not self._shop.has_transport
         return here and not part.taken and part.job.release <= now + EPSILON
 
     def load_of(self, agv: str) -> Part | None:

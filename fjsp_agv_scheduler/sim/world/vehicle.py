@@ -97,10 +97,10 @@ class SimulatedAgv(Resource):
             return f"it cannot charge at {order.dropoff}"
         first = self._first_stop(order)
         for station in (first, order.dropoff):
-            if station not in shop.stations:
+            if station not in shop.station_names:
                 return f"there is no station {station!r}"
         if self._battery and order.charge_to is None:
-            used = self._battery.use(self._empty_time(first), shop.loaded_time(first, order.dropoff))
+            used = self._battery.use(self._empty_time(first), shop.times.loaded(first, order.dropoff))
             if (used or self._driven) and self._level - used < self._battery.reserve - _SLACK:
                 return f"the battery is too low ({self._level:.1f}%)"
         return ""
@@ -113,7 +113,7 @@ class SimulatedAgv(Resource):
     def _empty_time(self, target: str) -> float:
         """Travel times may break the triangle inequality, but a cancelled leg is never a shortcut."""
         shop = self.around.shop
-        return max(shop.empty_time(self._station, target), shop.empty_time(self._rested_at, target) - self._driven)
+        return max(shop.times.empty(self._station, target), shop.times.empty(self._rested_at, target) - self._driven)
 
     def _drive_empty(self, order: TransportOrder) -> None:
         target = self._first_stop(order)
@@ -146,13 +146,13 @@ class SimulatedAgv(Resource):
 
         def deliver() -> None:
             self.around.parts.set_down(self.name, order.dropoff, self.around.now, self._departed, self._arrived)
-            self._drain(0.0, shop.loaded_time(self._station, order.dropoff))
+            self._drain(0.0, shop.times.loaded(self._station, order.dropoff))
             self._station = order.dropoff
             self._rest()
             self._conclude(order, Result.DONE)
 
         self._phase = Phase.CARRYING
-        self.work(self.actual(shop.trip_time(self._station, order.dropoff), "loaded", order.job, order.step), deliver)
+        self.work(self.actual(shop.times.trip(self._station, order.dropoff), "loaded", order.job, order.step), deliver)
 
     def _begin_charging(self, target: float) -> bool:
         assert self._battery and self._order

@@ -68,9 +68,9 @@ def earliest_plan(shop: Shop, decisions: Decisions) -> Plan | None:
         place, free = shop.agv[agv].start or shop.depot, 0.0
         for task in route:
             pickup = station[task.previous] if task.previous else shop.depot
-            arrive = free + shop.empty_time(place, pickup)
+            arrive = free + shop.times.empty(place, pickup)
             start = max(arrive, ready(task))
-            end = start + shop.trip_time(pickup, station[task])
+            end = start + shop.times.trip(pickup, station[task])
             trips[task] = Transport(
                 job=task.job.name,
                 step=task.step,

@@ -53,7 +53,7 @@ class Formulation:
 
     def _choose_machine(self, task: Task) -> None:
         """(14) to (17)."""
-        number = self.shop.stations.index
+        number = self.shop.station_names.index
         self.start[task] = self.highs.addVariable(ub=self.horizon, name=f"S_{task.label}")
         self.arrival[task] = self.highs.addVariable(ub=self.horizon, name=f"SA_{task.label}")
         self.on[task] = {name: self.highs.addBinary(name=f"X_{task.label}_{number(name)}") for name in task.times}
@@ -61,7 +61,7 @@ class Formulation:
 
     def _choose_leg(self, task: Task) -> None:
         """W is the product of two successive machine choices, which gives the loaded leg without a big M."""
-        number, origins = self.shop.stations.index, self._origins(task)
+        number, origins = self.shop.station_names.index, self._origins(task)
         legs = {
             (pickup, dropoff): self.highs.addVariable(ub=1, name=f"W_{task.label}_{number(pickup)}_{number(dropoff)}")
             for pickup in origins
@@ -73,7 +73,7 @@ class Formulation:
             self.highs.addConstr(self._sum(legs[pickup, dropoff] for pickup in origins) == chosen)
         self.carried[task] = self._sum(leg for (pickup, dropoff), leg in legs.items() if pickup != dropoff)
         self.trip[task] = self.highs.addVariable(name=f"L_{task.label}")
-        time = self._sum(self.shop.trip_time(*ends) / self.unit * leg for ends, leg in legs.items())
+        time = self._sum(self.shop.times.trip(*ends) / self.unit * leg for ends, leg in legs.items())
         self.highs.addConstr(self.trip[task] == time)
 
     def _follow_job(self, task: Task) -> None:
@@ -146,13 +146,13 @@ class Formulation:
     def _empty_leg(self, place: str, task: Task) -> tuple[Term, float]:
         """The time from `place` to the task's pickup, and the most that it can be."""
         origins = self._origins(task)
-        times = {origin: self.shop.empty_time(place, origin) / self.unit for origin in origins}
+        times = {origin: self.shop.times.empty(place, origin) / self.unit for origin in origins}
         return self._sum(time * origins[origin] for origin, time in times.items()), max(times.values())
 
     def _forbid_instant_cycles(self) -> None:
         """Trips that take no time could follow each other in a ring that no AGV drives. Ranks rule that out."""
         legs = ((a, b) for task in self.tasks for a in self._origins(task) for b in task.times if a != b)
-        if all(self.shop.trip_time(*leg) > 1e-5 * self.horizon * self.unit for leg in legs):
+        if all(self.shop.times.trip(*leg) > 1e-5 * self.horizon * self.unit for leg in legs):
             return
         count = len(self.tasks)
         rank = {task: self.highs.addVariable(ub=count - 1, name=f"R_{task.label}") for task in self.tasks}

@@ -103,7 +103,7 @@ def export_model(shop: Shop, path: str | Path) -> None:
 
 def _serial_makespan(shop: Shop) -> float:
     """A time by which one AGV has surely finished, doing one thing after another."""
-    pairs = [(a, b) for a in shop.stations for b in shop.stations]
-    trip = max(shop.empty_time(*pair) for pair in pairs) + max(shop.trip_time(*pair) for pair in pairs)
+    pairs = [(a, b) for a in shop.station_names for b in shop.station_names]
+    trip = max(shop.times.empty(*pair) for pair in pairs) + max(shop.times.trip(*pair) for pair in pairs)
     release = max((job.release for job in shop.jobs), default=0.0)
     return release + sum(trip + min(task.times.values()) for task in list_tasks(shop))

@@ -62,19 +62,19 @@ def exhaustive_makespan(shop):
         for j, (step, place, ready, delivered) in enumerate(parts):
             for station, time in routes[j][step].items() if step < len(routes[j]) else ():
                 if station == place or not (agvs or delivered):
-                    k = shop.stations.index(station)
+                    k = shop.station_names.index(station)
                     end = ready if station == shop.exit else max(ready, machines[k]) + time
                     results.append(best(put(parts, j, (step + 1, station, end, False)), put(machines, k, end), agvs))
                 elif not delivered:
                     for v, (at, free) in enumerate(agvs):
-                        end = max(ready, free + shop.empty_time(at, place)) + shop.trip_time(place, station)
+                        end = max(ready, free + shop.times.empty(at, place)) + shop.times.trip(place, station)
                         results.append(
                             best(put(parts, j, (step, station, end, True)), machines, put(agvs, v, (station, end)))
                         )
         return min(results, default=max(part[2] for part in parts))
 
     parts = tuple((0, shop.depot, job.release, False) for job in shop.jobs)
-    return best(parts, (0,) * len(shop.stations), tuple((agv.start, 0) for agv in shop.agvs))
+    return best(parts, (0,) * len(shop.station_names), tuple((agv.start, 0) for agv in shop.agvs))
 
 
 @pytest.mark.parametrize("seed", range(60))
