@@ -1,7 +1,6 @@
 """The way into every algorithm."""
 
 import gc
-import importlib
 import logging
 import math
 import os
@@ -14,30 +13,29 @@ from numba.core import event
 
 from ..model.base import InputError
 from ..model.checker import check
-from ..model.checker.bulk import is_plain
+from ..model.features import Feature, features_of
 from ..model.plan import Plan
 from ..model.shop import Shop
 from ..model.situation import Situation
+from .algorithms import ALGORITHMS, Search, algorithm_named, require_plannable
 from .budget import Budget, Progress
 from .dispatch import dispatch
 from .encoding import Encoding
+from .milp import solve_milp
 from .problem import Chromosome, Problem
 from .translate import from_plan, to_plan
 
-Search = Callable[[Problem, Budget, Chromosome | None, int, int], Chromosome]
-"""Takes the problem, the budget, a warm start, the seed and the number of threads."""
-
-ALGORITHMS = ("gaivns", "gaivns-paper", "ga", "iga", "lahc", "milp", "dispatch")
 MAX_THREADS = 256
-_SEARCHES = {
-    "gaivns": ".gaivns.search:search",
-    "gaivns-paper": ".baselines.gaivns_paper:search",
-    "ga": ".baselines.ga:search",
-    "iga": ".baselines.iga:search",
-    "lahc": ".baselines.lahc:search",
-}
-_DEFAULT_SECONDS = {"gaivns": 5.0, "milp": 60.0}
-_MILP_START_ITERATIONS = 300_000
+_MILP_START_ITERATIONS, _MILP_START_SHARE = 300_000, 0.25
+"""The search for the MILP's first plan ends after this many iterations, or this share of the time limit."""
+_FINISHING = 4
+"""Writing and checking a plan takes about this many times as long as encoding its shop did."""
+_FINISHING_ROW_BY_ROW = 4
+"""That much more where the shop has a feature other than due dates, as the checker then takes no short cut."""
+_FINISHING_WITH = {Feature.BATTERIES: 3, Feature.CALENDAR: 14}
+"""And more again for writing the charges, and for mapping each time to the clock."""
+_WARM_UP_ITERATIONS = 2000
+"""Enough for the search to call each of its kernels."""
 _log = logging.getLogger(__name__)
 
 
@@ -65,20 +63,36 @@ def solve(
     generations. Compiling, which happens once, is not counted. `stop` may be called from any thread.
     Without a time limit, the same `seed`, `threads` and `iterations` give the same plan.
     """
-    _check_arguments(algorithm, time_limit, iterations, threads)
+    _check_limits(time_limit, iterations, threads)
+    require_plannable(algorithm, shop, situation)
     threads = threads or available_cores()
     if time_limit is None and (iterations is None or algorithm == "milp"):
-        time_limit = _DEFAULT_SECONDS.get(algorithm)
+        time_limit = ALGORITHMS[algorithm].default_seconds
     if algorithm == "milp":
-        return _solve_milp(shop, situation, Budget(time_limit), seed, threads, stop)
+        return _solve_milp(shop, Budget(time_limit), seed, threads, stop)
     if time_limit is not None:  # threads that wait for a core would overrun it
         threads = min(threads, available_cores())
     warm_up(algorithm)
     budget = Budget(time_limit, iterations, stop, progress)
-    return run_search(_search(algorithm), algorithm, shop, situation, budget, warm_start, seed, threads)
+    return _plan(ALGORITHMS[algorithm].search(), algorithm, shop, situation, budget, warm_start, seed, threads)
 
 
 def run_search(
+    search: Search,
+    algorithm: str,
+    shop: Shop,
+    situation: Situation | None,
+    budget: Budget,
+    warm_start: Plan | None = None,
+    seed: int = 0,
+    threads: int = 1,
+) -> Plan:
+    """`solve` for a variant of `algorithm`, such as one with the parameters that a study tries."""
+    require_plannable(algorithm, shop, situation)
+    return _plan(search, algorithm, shop, situation, budget, warm_start, seed, threads)
+
+
+def _plan(
     search: Search,
     algorithm: str | None,
     shop: Shop,
@@ -88,7 +102,7 @@ def run_search(
     seed: int = 0,
     threads: int = 1,
 ) -> Plan:
-    """Encode, search, decode and check. Studies pass a `search` with parameters of their own."""
+    """Encode, search, decode and check."""
     with _no_collections():
         began = time.thread_time()
         situation = situation or Situation.at_start(shop)
@@ -102,9 +116,9 @@ def run_search(
 
 
 def _finishing_per_encoding(shop: Shop) -> float:
-    """Writing and checking the plan takes about this many times as long as encoding did."""
-    checking = 4 if is_plain(shop) else 8
-    return checking + 3 * any(agv.battery for agv in shop.agvs) + 14 * (not shop.calendar.always_open)
+    features = features_of(shop)
+    extra = sum(_FINISHING_WITH.get(feature, 0) for feature in features)
+    return _FINISHING + _FINISHING_ROW_BY_ROW * bool(features - {Feature.DUE_DATES}) + extra
 
 
 @contextmanager
@@ -121,12 +135,13 @@ def _no_collections() -> Iterator[None]:
 
 def repair(shop: Shop, situation: Situation, plan: Plan | None) -> Plan:
     """A valid plan at once: `plan`'s order where it still applies, and the dispatch rule for what is new."""
-    return run_search(_start_or_dispatch, plan.algorithm if plan else "dispatch", shop, situation, Budget(), plan)
+    require_plannable("dispatch", shop, situation)
+    return _plan(_start_or_dispatch, plan.algorithm if plan else "dispatch", shop, situation, Budget(), plan)
 
 
 def warm_up(algorithm: str = "gaivns") -> None:
     """Compile the algorithm's kernels, or load them from the cache."""
-    _check_arguments(algorithm)
+    algorithm_named(algorithm)
     _run_once("gaivns" if algorithm == "milp" else algorithm)
 
 
@@ -136,11 +151,12 @@ def _run_once(algorithm: str) -> None:
     travel = {"stations": ["LU", "M1", "M2"], "empty": [[0, 1, 2], [1, 0, 1], [2, 1, 0]]}
     shop = Shop.model_validate({"machines": ["M1", "M2"], "agvs": ["AGV1", "AGV2"], "travel": travel, "jobs": jobs})
     with event.install_listener("numba:compile", _CompileNotice()):
-        situation, search = Situation.at_start(shop), _search(algorithm)
-        repair(shop, situation, run_search(search, algorithm, shop, situation, Budget(iterations=2000)))
+        situation, search = Situation.at_start(shop), ALGORITHMS[algorithm].search()
+        repair(shop, situation, _plan(search, algorithm, shop, situation, Budget(iterations=_WARM_UP_ITERATIONS)))
 
 
 def available_cores() -> int:
+    """How many cores this process may run on."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, MAX_THREADS)
 
@@ -157,11 +173,7 @@ class _CompileNotice(event.Listener):
         pass
 
 
-def _check_arguments(
-    algorithm: str, time_limit: float | None = None, iterations: int | None = None, threads: int | None = None
-) -> None:
-    if algorithm not in ALGORITHMS:
-        raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
+def _check_limits(time_limit: float | None, iterations: int | None, threads: int | None) -> None:
     if time_limit is not None and not 0 <= time_limit < math.inf:
         raise InputError(f"the time limit must be a finite number of seconds, 0 or more, not {time_limit}")
     if iterations is not None and iterations < 0:
@@ -170,30 +182,15 @@ def _check_arguments(
         raise InputError(f"the number of threads must be from 1 to {MAX_THREADS}, not {threads}")
 
 
-def _search(algorithm: str) -> Search:
-    if algorithm == "dispatch":
-        return lambda problem, *_: dispatch(problem)
-    module, name = _SEARCHES[algorithm].split(":")
-    search: Search = getattr(importlib.import_module(module, __package__), name)
-    return search
-
-
 def _start_or_dispatch(problem: Problem, _: Budget, start: Chromosome | None, seed: int, threads: int) -> Chromosome:
     return start or dispatch(problem)
 
 
-def _solve_milp(
-    shop: Shop, situation: Situation | None, budget: Budget, seed: int, threads: int, stop: Callable[[], bool] | None
-) -> Plan:
-    from .milp import refuse_unsupported, solve_milp
-
-    if situation is not None and situation != Situation.at_start(shop):
-        raise InputError("milp plans only from time zero; every other algorithm starts from any situation")
-    refuse_unsupported(shop)
+def _solve_milp(shop: Shop, budget: Budget, seed: int, threads: int, stop: Callable[[], bool] | None) -> Plan:
     seconds = budget.seconds or 0.0
     warm_up()
-    budget = Budget(seconds / 4, _MILP_START_ITERATIONS, stop)
-    start = run_search(_search("gaivns"), "milp", shop, None, budget, None, seed, threads)
+    budget = Budget(_MILP_START_SHARE * seconds, _MILP_START_ITERATIONS, stop)
+    start = _plan(ALGORITHMS["milp"].search(), "milp", shop, None, budget, None, seed, threads)
     left = max(0.0, seconds - budget.elapsed)
     return _checked(shop, solve_milp(shop, time_limit=left, seed=seed, threads=threads, start=start, stop=stop), None)
 

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from ..model.base import InputError
 from ..model.shop import Shop
-from ..solver.milp import refuse_unsupported
+from ..solver.algorithms import require_plannable
 from . import plots
 from .document import Block, Finding, Picture, Row, Table, show
 from .runner import Runner
@@ -112,7 +112,6 @@ def compare(
 
 def require_usable(shop: Shop, algorithm: str, effort: Effort) -> None:
     """Refuses before the first run what would fail after many."""
-    if algorithm == "milp":
-        if effort.seconds is None:
-            raise InputError("milp does not count iterations, so a study of it needs --time-limit")
-        refuse_unsupported(shop)
+    if algorithm == "milp" and effort.seconds is None:
+        raise InputError("milp does not count iterations, so a study of it needs --time-limit")
+    require_plannable(algorithm, shop)

@@ -1,8 +1,11 @@
 """Which shops the model takes."""
 
 from ...model.base import InputError
+from ...model.features import Feature, require_support
 from ...model.shop import Shop
 
+SUPPORTS: frozenset[Feature] = frozenset()
+"""The model has releases, handling times, an exit and AGV starts, which every algorithm has, and nothing more."""
 MAX_OPERATIONS = 100
 MAX_OPTIONS = 400
 """Pairs of an operation and a machine that can do it. The rows grow with operations times options."""
@@ -17,12 +20,4 @@ def refuse_unsupported(shop: Shop) -> None:
             f"{shop.name} is too large for milp: it has {len(steps)} operations with {options} machine options, "
             f"and the limits are {MAX_OPERATIONS} and {MAX_OPTIONS}; use gaivns"
         )
-    features = {
-        "due dates": any(job.due is not None for job in shop.jobs),
-        "setup times": any(m.setup or any(any(row.values()) for row in m.setups.values()) for m in shop.machines),
-        "maintenance": any(machine.maintenance for machine in shop.machines),
-        "shifts or breaks": not shop.calendar.always_open,
-        "batteries": any(agv.battery for agv in shop.agvs),
-    }
-    if used := [feature for feature, present in features.items() if present]:
-        raise InputError(f"{shop.name} has {', '.join(used)}, which milp does not model; use gaivns")
+    require_support("milp", SUPPORTS, shop)
