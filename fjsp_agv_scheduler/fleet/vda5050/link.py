@@ -6,8 +6,11 @@ from collections.abc import Callable
 from datetime import datetime, timezone
 from pathlib import Path
 
+from ...formats.documents import load_document
+from ...formats.files import resolve
 from ...model.shop import Shop
 from ...model.signals import AgvReport, Health, TransportPlan
+from ..adapters import FleetSetup
 from ..memory import Memory
 from ..reports import ChangedReports
 from .config import Vda5050Config
@@ -53,3 +56,9 @@ class Vda5050Fleet:
 
     def close(self) -> None:
         self._mqtt.close()
+
+
+def create(setup: FleetSetup) -> Vda5050Fleet:
+    """The adapter that the name `vda5050` stands for."""
+    path = resolve(setup.config)
+    return Vda5050Fleet(load_document(path, Vda5050Config).beside(path), setup.shop, memory=setup.memory)
