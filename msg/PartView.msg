@@ -5,7 +5,7 @@ uint8 STATE_PROCESSING=1
 uint8 STATE_CARRIED=2
 uint8 STATE_WAITING=3     # It needs a machine or an AGV that is out, and goes on by itself when that is back.
 uint8 STATE_HELD=4        # It needs an operator's word: see the Correct service.
-uint8 STATE_ENDING=5      # Cancelled or scrapped, while a transport for it is still open.
+uint8 STATE_ENDING=5      # Cancelled or scrapped, until its operation is over and it is carried off or removed.
 
 string job
 string product

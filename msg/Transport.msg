@@ -7,6 +7,7 @@ string id              # Unique across runs, and kept across revisions. Letters,
 uint8 kind
 string job
 uint32 step            # The step that it feeds, counted from 1. One past the last for the trip to the exit.
+                       # The trips to a store and on from it have the same step.
 string pickup
 string dropoff
 
@@ -15,7 +16,7 @@ builtin_interfaces/Time depart  # The empty leg begins.
 builtin_interfaces/Time start   # Loading, or charging, begins.
 builtin_interfaces/Time end     # Unloading, or charging, ends.
 
-bool part_ready        # The AGV may drive to the pickup before this is true, but not load.
+bool part_ready        # The AGV may load. It may drive to the pickup before this is true.
 bool released          # The fleet may act on it. From then on only `part_ready`, `cancel` and the times change.
 bool cancel            # Give it up and report RESULT_CANCELLED, started or not. Once loading has begun, deliver it.
 bool on_board          # The AGV still has the part from a failed transport, so it goes straight to the dropoff.
