@@ -23,12 +23,12 @@ from rclpy.serialization import deserialize_message
 
 from benchmarks.shops import generate_shop
 from fjsp_agv_scheduler import msg
+from fjsp_agv_scheduler.bench.processes import Bench, loopback_environment
+from fjsp_agv_scheduler.bench.runner import SCHEDULER, prepare, virtual_plcs
 from fjsp_agv_scheduler.model.shop import Shop
 from fjsp_agv_scheduler.model.signals import AgvReport, AgvState, MachineReport, MachineState, Outcome, Result
 from fjsp_agv_scheduler.ros import convert, process, topics
 from fjsp_agv_scheduler.runtime.clock import Timebase
-from fjsp_agv_scheduler.sim.bench import SCHEDULER, prepare, virtual_plcs
-from fjsp_agv_scheduler.sim.nodes import Bench, loopback_environment
 from fjsp_agv_scheduler.sim.scenario import Scenario
 
 SIZES = {"baseline": (20, 4, 2), "plant": (500, 20, 10), "tenfold": (5000, 200, 100)}

@@ -1,6 +1,6 @@
 """The scheduler and the simulated plant. It ends when the plant has done its work."""
 
-from fjsp_agv_scheduler.ros.launching import BenchLaunch, describe
+from fjsp_agv_scheduler.bench.launching import BenchLaunch, describe
 
 ARGUMENTS = {
     "shop": ("example:case", "The shop file."),

@@ -5,7 +5,7 @@
 
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, Shutdown
 
-from fjsp_agv_scheduler.ros.launching import BenchLaunch, describe
+from fjsp_agv_scheduler.bench.launching import BenchLaunch, describe
 from fjsp_agv_scheduler.sim.gazebo.sdf import save_for_current_gazebo
 
 ARGUMENTS = {

@@ -100,7 +100,7 @@ def ros():
     yield "topics and services", re.findall(r'^\w+ = "(.*)"', (package / "topics.py").read_text(), re.MULTILINE)
     yield "parameters", [*parameters(SchedulerSettings)]
     for path in sorted(ROOT.glob("launch/*.launch.py")):
-        shared = [package / "launching.py"] if "ros.launching" in path.read_text() else []
+        shared = [package.with_name("bench") / "launching.py"] if "bench.launching" in path.read_text() else []
         yield path.name, [*launch_arguments(path, *shared)]
 
 

@@ -75,7 +75,7 @@ def simulate(
     with common.blaming(shop_file):
         _check_work(shop, scenario)
     if gazebo:
-        from ..sim.gazebo.bench import run_gazebo
+        from ..bench.gazebo.runner import run_gazebo
 
         pictures = None if output in (None, "-") else expanded(str(output)).parent
         record = run_gazebo(
@@ -89,7 +89,7 @@ def simulate(
             pictures=pictures,
         )
     elif ros:
-        from ..sim.bench import run_bench
+        from ..bench.runner import run_bench
 
         record = run_bench(
             shop, scenario, algorithm=algorithm, seed=seed, speed=speed, dashboard_port=dashboard, narrate=common.say
@@ -127,8 +127,8 @@ def _watched(shop: "Shop", port: int | None, speed: float | None, stop: Callable
     if port is None:
         yield None
         return
+    from ..bench.runner import default_speed
     from ..report.dashboard.server import Dashboard
-    from ..sim.bench import default_speed
     from ..sim.pace import Pace
 
     with Dashboard(shop, port=port) as dashboard:

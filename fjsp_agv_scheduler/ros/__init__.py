@@ -1,1 +1,1 @@
-"""The nodes and message conversion: the only package that imports rclpy."""
+"""The scheduler's node as it runs in a plant, and the conversion of its messages."""

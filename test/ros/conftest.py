@@ -23,7 +23,7 @@ def ros(tmp_path_factory):
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
-    from fjsp_agv_scheduler.sim.nodes import loopback_environment
+    from fjsp_agv_scheduler.bench.processes import loopback_environment
 
     os.environ.update(loopback_environment(), ROS_LOG_DIR=str(tmp_path_factory.mktemp("ros-log")))
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)

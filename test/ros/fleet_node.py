@@ -2,9 +2,9 @@
 
 import time
 
+from fjsp_agv_scheduler.bench.processes import Bench
+from fjsp_agv_scheduler.bench.runner import SCHEDULER
 from fjsp_agv_scheduler.model.signals import MachineReport, MachineState
-from fjsp_agv_scheduler.sim.bench import SCHEDULER
-from fjsp_agv_scheduler.sim.nodes import Bench
 from fjsp_agv_scheduler.sim.plcs import VirtualPlcs
 
 from ..fleet.rig import PATIENCE

@@ -4,8 +4,8 @@ import signal
 import threading
 import time
 
+from fjsp_agv_scheduler.bench.plant import PlantNode
 from fjsp_agv_scheduler.ros import process
-from fjsp_agv_scheduler.ros.plant import PlantNode
 
 
 class FrailPlant(PlantNode):

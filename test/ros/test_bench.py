@@ -12,12 +12,12 @@ from collections import Counter
 import psutil
 import pytest
 
+from fjsp_agv_scheduler.bench.processes import Bench
+from fjsp_agv_scheduler.bench.runner import SCHEDULER, prepare, run_bench
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.formats.plans import load_plan
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.checker import check
-from fjsp_agv_scheduler.sim.bench import SCHEDULER, prepare, run_bench
-from fjsp_agv_scheduler.sim.nodes import Bench
 from fjsp_agv_scheduler.sim.scenario import Scenario
 from fjsp_agv_scheduler.sim.scenario_file import load_scenario
 

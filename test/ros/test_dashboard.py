@@ -1,8 +1,8 @@
 import json
 from urllib.request import ProxyHandler, build_opener
 
+from fjsp_agv_scheduler.bench.runner import run_bench
 from fjsp_agv_scheduler.formats.load import load_shop
-from fjsp_agv_scheduler.sim.bench import run_bench
 
 
 def test_the_node_serves_its_status_and_its_links_at_the_address_that_it_logs():

@@ -8,9 +8,9 @@ import rclpy
 from builtin_interfaces.msg import Time
 from rclpy.executors import SingleThreadedExecutor
 
+from fjsp_agv_scheduler.bench.fleet_manager import FleetPort
 from fjsp_agv_scheduler.model.signals import AgvReport, AgvState
 from fjsp_agv_scheduler.ros.fleet import RosFleet
-from fjsp_agv_scheduler.ros.fleet_manager import FleetPort
 from fjsp_agv_scheduler.runtime.clock import Timebase
 from fjsp_agv_scheduler.sim.world import World
 

@@ -16,20 +16,20 @@ from rclpy.executors import SingleThreadedExecutor
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import Marker
 
+from fjsp_agv_scheduler.bench.gazebo.markers import Markers
+from fjsp_agv_scheduler.bench.gazebo.runner import BRIDGE, run_gazebo
+from fjsp_agv_scheduler.bench.processes import Bench
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.model.checker import check
 from fjsp_agv_scheduler.model.shop import Job
 from fjsp_agv_scheduler.model.signals import TransportOrder
 from fjsp_agv_scheduler.ros.convert import nanoseconds
-from fjsp_agv_scheduler.ros.gazebo_markers import Markers
 from fjsp_agv_scheduler.sim.gazebo import client
-from fjsp_agv_scheduler.sim.gazebo.bench import BRIDGE, run_gazebo
 from fjsp_agv_scheduler.sim.gazebo.layout import start_poses
 from fjsp_agv_scheduler.sim.gazebo.plant import DrivenWorld
 from fjsp_agv_scheduler.sim.gazebo.server import running_gazebo
 from fjsp_agv_scheduler.sim.gazebo.vehicle import TOUCHING, Velocity
 from fjsp_agv_scheduler.sim.gazebo.wire import Connection
-from fjsp_agv_scheduler.sim.nodes import Bench
 from fjsp_agv_scheduler.sim.scenario import Scenario
 
 

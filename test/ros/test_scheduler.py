@@ -12,14 +12,14 @@ from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 
 from fjsp_agv_scheduler import msg, srv
+from fjsp_agv_scheduler.bench.fleet_manager import FleetPort
+from fjsp_agv_scheduler.bench.processes import Bench
+from fjsp_agv_scheduler.bench.runner import SCHEDULER
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.model.signals import AgvReport, AgvState, MachineReport, MachineState
 from fjsp_agv_scheduler.ros import convert, parameters, process, topics
-from fjsp_agv_scheduler.ros.fleet_manager import FleetPort
 from fjsp_agv_scheduler.runtime.clock import Timebase
 from fjsp_agv_scheduler.runtime.settings import SchedulerSettings
-from fjsp_agv_scheduler.sim.bench import SCHEDULER
-from fjsp_agv_scheduler.sim.nodes import Bench
 from fjsp_agv_scheduler.sim.plcs import VirtualPlcs
 
 from .rig import ERROR, OK, WARN, Probe, transports

@@ -5,11 +5,11 @@ from xml.etree import ElementTree
 
 import pytest
 
+from fjsp_agv_scheduler.bench.gazebo.runner import run_gazebo
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.signals import MachinePlan, OperationOrder, TransportOrder, TransportPlan
 from fjsp_agv_scheduler.sim.gazebo import wire
-from fjsp_agv_scheduler.sim.gazebo.bench import run_gazebo
 from fjsp_agv_scheduler.sim.gazebo.first_plan import FirstPlan
 from fjsp_agv_scheduler.sim.gazebo.sdf import save_for_current_gazebo, world_sdf
 from fjsp_agv_scheduler.sim.gazebo.trace import Frame, closest_approach

@@ -8,12 +8,12 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ..model.shop import Shop
-from ..model.signals import TransportOrder
-from ..sim.gazebo.layout import STATION_SIZE, bench_floor, station_positions
-from ..sim.gazebo.trace import Frame
-from ..sim.gazebo.vehicle import LENGTH, WIDTH, Position
-from .gazebo_bridge import FRAME
+from ...model.shop import Shop
+from ...model.signals import TransportOrder
+from ...sim.gazebo.layout import STATION_SIZE, bench_floor, station_positions
+from ...sim.gazebo.trace import Frame
+from ...sim.gazebo.vehicle import LENGTH, WIDTH, Position
+from .bridge import FRAME
 
 Triple = tuple[float, float, float]
 _GREY, _GREEN, _RED = (0.6, 0.6, 0.6), (0.27, 0.73, 0.6), (0.8, 0.2, 0.07)

@@ -8,9 +8,9 @@ from typing import Any
 from rclpy.node import Node
 
 from .. import msg, srv
+from ..ros import requests, topics
 from ..runtime.clock import Timebase
 from ..sim.world import JobAdded, JobCancelled, Verdict
-from . import requests, topics
 
 Paperwork = JobAdded | JobCancelled | Verdict
 _ANSWER_SECONDS = 5.0

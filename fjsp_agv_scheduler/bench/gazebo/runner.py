@@ -10,15 +10,15 @@ from statistics import fmean
 from ...formats.files import replacing
 from ...model.plan import Plan
 from ...model.shop import Shop
-from ..bench import PlantSettings, run_bench
-from ..scenario import Scenario
-from .layout import bench_traffic
-from .server import find_gazebo
-from .trace import Trace, closest_approach, read_trace
-from .vehicle import TOUCHING
+from ...sim.gazebo.layout import bench_traffic
+from ...sim.gazebo.server import find_gazebo
+from ...sim.gazebo.trace import Trace, closest_approach, read_trace
+from ...sim.gazebo.vehicle import TOUCHING
+from ...sim.scenario import Scenario
+from ..runner import PlantSettings, run_bench
 
-BRIDGE = "fjsp_agv_scheduler.ros.gazebo_bridge"
-PLANT = "fjsp_agv_scheduler.ros.gazebo_plant"
+BRIDGE = "fjsp_agv_scheduler.bench.gazebo.bridge"
+PLANT = "fjsp_agv_scheduler.bench.gazebo.plant"
 DEFAULT_SPEED = 8.0
 
 
@@ -43,7 +43,7 @@ def run_gazebo(
     """Return the plant's record. The folder `pictures` gets an animation, a chart and the poses."""
     bench_traffic(shop)  # These three fail at once, where the run would fail late.
     find_gazebo()
-    drawing = import_module(".pictures", __package__) if pictures else None
+    drawing = import_module("...sim.gazebo.pictures", __package__) if pictures else None
     speed = speed or DEFAULT_SPEED
     with tempfile.TemporaryDirectory(prefix="fjsp-agv-gazebo-") as folder:
         shop_file = Path(folder, "shop.json")

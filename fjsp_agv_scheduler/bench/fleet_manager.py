@@ -7,8 +7,8 @@ from rclpy.node import Node
 
 from .. import msg
 from ..model.signals import AgvReport, TransportPlan
+from ..ros import convert, topics
 from ..runtime.clock import Timebase
-from . import convert, topics
 
 
 class FleetPort:

@@ -9,16 +9,16 @@ from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from visualization_msgs.msg import MarkerArray
 
-from .. import msg
-from ..model.shop import Shop
-from ..sim.gazebo.bench import GazeboSettings
-from ..sim.gazebo.plant import DrivenWorld
-from ..sim.gazebo.trace import Frame, TraceWriter, closest_approach
-from ..sim.gazebo.vehicle import TOUCHING, Pose, Velocity, model_name
-from ..sim.scenario import Scenario
-from . import convert, process, topics
-from .gazebo_markers import Markers
-from .plant import PlantNode
+from ... import msg
+from ...model.shop import Shop
+from ...ros import convert, process, topics
+from ...sim.gazebo.plant import DrivenWorld
+from ...sim.gazebo.trace import Frame, TraceWriter, closest_approach
+from ...sim.gazebo.vehicle import TOUCHING, Pose, Velocity, model_name
+from ...sim.scenario import Scenario
+from ..plant import PlantNode
+from .markers import Markers
+from .runner import GazeboSettings
 
 _EXCHANGE_SECONDS = 0.1
 _MARKER_SECONDS = 0.2

@@ -18,14 +18,14 @@ from ..formats.plans import save_plan
 from ..model.plan import Plan
 from ..model.shop import Shop
 from ..model.signals import AgvReport, MachinePlan, MachineReport, OperationOrder, TransportPlan
+from ..ros import convert, parameters, process, topics
 from ..runtime.clock import Timebase
-from ..sim.bench import PlantSettings, virtual_plcs
 from ..sim.scenario import Scenario
 from ..sim.scenario_file import load_scenario
 from ..sim.world import World
-from . import convert, parameters, process, topics
 from .fleet_manager import FleetPort
 from .office import Office
+from .runner import PlantSettings, virtual_plcs
 
 CLOCK_ZERO_NS = 10**9
 """What /clock shows at the plant's time zero. A ROS time of zero would mean that there is no clock yet."""

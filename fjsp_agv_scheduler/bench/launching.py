@@ -13,10 +13,10 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from ..formats.load import load_shop
-from ..sim.bench import prepare
-from ..sim.nodes import Parameters, write_parameters
 from ..sim.scenario import Scenario
 from ..sim.scenario_file import load_scenario
+from .processes import Parameters, write_parameters
+from .runner import prepare
 
 _SHARED_ARGUMENTS = {
     "seed": ("0", "For the solver and the scenario's noise."),

@@ -13,14 +13,14 @@ from ..formats.plans import load_plan
 from ..model.base import Frozen, Positive
 from ..model.plan import Plan
 from ..model.shop import Shop
+from ..sim.loop import settings_for
+from ..sim.plcs import VirtualPlcs
+from ..sim.scenario import Scenario
 from ..solver.api import solve
-from .loop import settings_for
-from .nodes import Bench, Parameters, require_ros
-from .plcs import VirtualPlcs
-from .scenario import Scenario
+from .processes import Bench, Parameters, require_ros
 
 SCHEDULER = "fjsp_agv_scheduler.ros.scheduler"
-PLANT = "fjsp_agv_scheduler.ros.plant"
+PLANT = "fjsp_agv_scheduler.bench.plant"
 _DISPATCH_RUN_SECONDS = 75.0
 """At the default speed, the dispatch rule's plan would last this long. A good one is a third shorter."""
 

@@ -17,11 +17,11 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from ..formats.load import load_shop
-from ..model.base import Frozen, Positive
-from ..sim.gazebo.server import GazeboError, running_gazebo
-from ..sim.gazebo.vehicle import PERIOD, Pose, Velocity, model_name
-from . import parameters, process, topics
+from ...formats.load import load_shop
+from ...model.base import Frozen, Positive
+from ...ros import parameters, process, topics
+from ...sim.gazebo.server import GazeboError, running_gazebo
+from ...sim.gazebo.vehicle import PERIOD, Pose, Velocity, model_name
 
 FRAME = "map"
 _SETTLING_SECONDS = 1.0

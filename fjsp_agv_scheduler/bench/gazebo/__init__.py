@@ -1,0 +1,1 @@
+"""The bench whose AGVs drive in Gazebo."""
