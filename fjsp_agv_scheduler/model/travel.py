@@ -33,8 +33,14 @@ class Travel(Frozen):
 
     @classmethod
     def on_floor(cls, floor: Floor, seconds_per_unit: float) -> "Travel":
+        """The times of the routes that AGVs drive between the floor's docks."""
+        from .floor.routes import Router  # It needs scipy, which a shop with no floor does without.
+
+        router, docks = Router(floor), list(floor.docks.values())
+
         def row(origin: str, loaded: bool) -> tuple[float, ...]:
-            seconds = floor.seconds_from(origin, loaded) | {origin: 0.0}
+            legs = (time + floor.leg_seconds for time in router.seconds(floor.docks[origin], docks, loaded))
+            seconds = dict(zip(floor.docks, legs, strict=True)) | {origin: 0.0}
             for station, time in seconds.items():
                 if math.isinf(time):
                     who = "a loaded" if loaded else "an empty"

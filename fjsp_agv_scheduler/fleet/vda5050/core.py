@@ -6,12 +6,12 @@ from collections import Counter
 from datetime import datetime
 
 from ...model.base import InputError
+from ...model.floor.traffic import Traffic
 from ...model.shop import Shop
 from ...model.signals import AgvReport, Health, Level, TransportPlan
 from ..duty import Duty, hand_out
 from ..messages import Inbox, quoted
 from ..names import require_distinct, require_known
-from ..traffic import Traffic
 from .config import Vda5050Config
 from .driver import Site
 from .messages import Connection, OrderWriter, State, header

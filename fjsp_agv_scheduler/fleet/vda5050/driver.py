@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ...model.floor import Floor
-from ..roads import gap
-from ..traffic import Traffic
+from ...model.floor.geometry import gap
+from ...model.floor.traffic import Traffic
 from . import messages
 from .config import Vda5050Config
 from .messages import Json, OrderWriter, State

@@ -2,10 +2,10 @@
 
 import math
 
-from ...fleet.roads import gap
-from ...fleet.traffic import Traffic
 from ...model.base import InputError
 from ...model.floor import Floor
+from ...model.floor.geometry import gap
+from ...model.floor.traffic import Traffic
 from ...model.shop import Shop
 from .vehicle import CLEARANCE, TOP_SPEED, TOUCHING, Pose, Position
 

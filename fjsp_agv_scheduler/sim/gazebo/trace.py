@@ -5,9 +5,9 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from ...fleet.roads import gap
 from ...formats.plans import load_plan, save_plan
 from ...model.base import Frozen
+from ...model.floor.geometry import gap
 from ...model.plan import Plan
 from .vehicle import Pose
 

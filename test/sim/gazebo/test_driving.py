@@ -5,9 +5,9 @@ import math
 import pytest
 from PIL import Image
 
-from fjsp_agv_scheduler.fleet.roads import gap
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.model.checker import check
+from fjsp_agv_scheduler.model.floor.geometry import gap
 from fjsp_agv_scheduler.model.shop import Shop
 from fjsp_agv_scheduler.sim.gazebo.layout import start_poses
 from fjsp_agv_scheduler.sim.gazebo.pictures import save_animation, save_comparison

@@ -8,13 +8,14 @@ algorithm). So one of them can always move, and those that wait without a purpos
 they are in the way. The caller's part is to give an AGV that has `arrived` its next call within a finite time.
 """
 
-from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
-from ..model.base import InputError
-from ..model.floor import Floor
-from .roads import Roads
+from .banker import cannot_finish
+from .bays import home_bays, require_routes
+from .clearance import near_points
+from .layout import Floor
+from .routes import Router
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,11 @@ class Traffic:
         ahead: int = 2,
         spare_bays: Collection[str] = (),
     ) -> None:
-        homes = _homes(floor, agvs)
+        homes = home_bays(floor, agvs)
         self._spare = set(spare_bays) - set(homes.values())
-        self._roads = Roads(floor, {*homes.values(), *self._spare}, clearance)
+        bays = {*homes.values(), *self._spare}
+        self._router, self._near_points = Router(floor, bays), near_points(floor, bays, clearance)
+        require_routes(floor, self._router, bays)
         self._vehicles = {agv: _Vehicle(bay, [bay]) for agv, bay in homes.items()}
         self._ahead = max(ahead, 1)
         self._changed = False
@@ -159,7 +162,7 @@ class Traffic:
         if (goal := vehicle.goal) is None or vehicle.routed:
             return
         avoid = self._near_down(agv)
-        route = self._roads.route(vehicle.base[-1], [goal.point], goal.loaded, avoid)
+        route = self._router.route(vehicle.base[-1], [goal.point], goal.loaded, avoid)
         if not route:
             if not avoid:
                 self._give_way([agv])  # every dock can be reached from a bay
@@ -186,8 +189,8 @@ class Traffic:
         vehicle, avoid = self._vehicles[agv], self._near_down(agv)
         others = {name: other for name, other in self._vehicles.items() if name != agv}
         free = self._spare.difference(*(other.base + other.path[: other.horizon] for other in others.values()))
-        bay = self._roads.route(point, free | {vehicle.home}, None, avoid)[-1:]
-        if not (way := self._roads.route(vehicle.base[-1], bay, None, avoid)):
+        bay = self._router.route(point, free | {vehicle.home}, None, avoid)[-1:]
+        if not (way := self._router.route(vehicle.base[-1], bay, None, avoid)):
             return False
         ways = {agv: way}
         for name, other in others.items():
@@ -213,7 +216,7 @@ class Traffic:
         point = vehicle.path[0]
         if point in vehicle.base:
             return False
-        near = self._roads.near[point]
+        near = self._near_points[point]
         holders = {name for name, other in self._vehicles.items() if name != agv and not near.isdisjoint(other.base)}
         if holders:
             self._give_way(name for name in holders if self._vehicles[name].base[-1] in near)
@@ -237,10 +240,10 @@ class Traffic:
         others = [other for name, other in self._vehicles.items() if name != agv]
         free = self._spare.difference(lost, *(other.base + other.path[-1:] for other in others))
         bays = free | {self._vehicles[agv].home}
-        return self._roads.route(start, bays, None, avoid) or self._roads.route(start, bays, None) or [start]
+        return self._router.route(start, bays, None, avoid) or self._router.route(start, bays, None) or [start]
 
     def _near(self, points: Iterable[str]) -> set[str]:
-        return {near for point in points for near in self._roads.near[point]}
+        return {near for point in points for near in self._near_points[point]}
 
     def _near_down(self, agv: str) -> set[str]:
         return self._near(p for name, other in self._vehicles.items() if other.down and name != agv for p in other.base)
@@ -253,42 +256,4 @@ class Traffic:
 
     def _stuck_with(self, changed: dict[str, list[str]]) -> set[str]:
         ways = {agv: vehicle.way for agv, vehicle in self._vehicles.items()} | changed
-        return _cannot_finish(ways, self._roads.near)
-
-
-def _cannot_finish(ways: dict[str, list[str]], near: dict[str, set[str]]) -> set[str]:
-    """Move each AGV in turn to the furthest point of its way where it hinders nobody, until none can move.
-
-    Such a move never makes anything harder, so the order of the moves does not matter.
-    """
-    zones = {agv: {n for point in way for n in near[point]} for agv, way in ways.items()}
-    claims = Counter(point for zone in zones.values() for point in zone)
-    standing = Counter(n for way in ways.values() for n in near[way[0]])
-    moved = True
-    while moved:
-        moved = False
-        for agv, way in ways.items():
-            furthest = 0
-            for index, point in enumerate(way[1:], 1):
-                if standing[point] > (point in near[way[0]]):
-                    break
-                if claims[point] == 1:
-                    furthest = index
-            if furthest:
-                ways[agv], moved = way[furthest:], True
-                zone = {n for point in ways[agv] for n in near[point]}
-                claims.subtract(zones[agv] - zone)
-                zones[agv] = zone
-                standing.subtract(near[way[0]])
-                standing.update(near[way[furthest]])
-    return {agv for agv, way in ways.items() if len(way) > 1}
-
-
-def _homes(floor: Floor, agvs: Iterable[str]) -> dict[str, str]:
-    owners: dict[str, str] = {}
-    for agv in agvs:
-        if agv not in floor.parking:
-            raise InputError(f"floor: {agv!r} has no parking bay; add one under `parking`")
-        if (owner := owners.setdefault(floor.parking[agv], agv)) != agv:
-            raise InputError(f"floor: {owner!r} and {agv!r} share the parking bay {floor.parking[agv]!r}")
-    return {agv: bay for bay, agv in owners.items()}
+        return cannot_finish(ways, self._near_points)

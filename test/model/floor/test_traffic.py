@@ -5,11 +5,11 @@ import random
 
 import pytest
 
-from fjsp_agv_scheduler.fleet.roads import gap
-from fjsp_agv_scheduler.fleet.traffic import Traffic
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.floor import Floor
+from fjsp_agv_scheduler.model.floor.geometry import gap
+from fjsp_agv_scheduler.model.floor.traffic import Traffic
 
 FLOORS = int(os.environ.get("FJSP_AGV_TRAFFIC_FLOORS", 150))
 CLEARANCE = 0.5
