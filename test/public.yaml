@@ -35,7 +35,7 @@ InputError: [ValueError]
 Violation: [kind, message]
 Progress: [fraction, seconds, iterations, makespan]
 violation kinds: [unknown, unavailable, missing, extra, waiting, eligibility, release, precedence, location, duration,
-  overlap, travel, setup, calendar, maintenance, outage, battery, makespan]
+  overlap, travel, setup, calendar, maintenance, outage, battery, makespan, places, docks, carries]
 algorithms: [gaivns, gaivns-paper, ga, iga, lahc, milp, dispatch]
 examples: [case, case_floor, demo, gazebo_fault]
 fjsp-agv: [requires(), --version]

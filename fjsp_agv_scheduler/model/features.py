@@ -25,6 +25,7 @@ class Feature(Enum):
     SPEEDS = "AGVs with a speed of their own"
     CARRIES = "AGVs that carry only some products"
     REMOVALS = "cancelled or scrapped parts to carry away"
+    LOADED_AGVS = "parts that are still on an AGV"
 
 
 _SHOP_HAS: dict[Feature, Callable[[Shop], bool]] = {
@@ -46,8 +47,11 @@ _SHOP_HAS: dict[Feature, Callable[[Shop], bool]] = {
 def features_of(shop: Shop, situation: Situation | None = None) -> frozenset[Feature]:
     """The features that a plan for this shop must honour, from time zero or from `situation`."""
     features = {feature for feature, has in _SHOP_HAS.items() if has(shop)}
-    if situation and any(part.remove_to for part in situation.parts.values()):
-        features.add(Feature.REMOVALS)
+    for part in situation.parts.values() if situation else ():
+        if part.remove_to:
+            features.add(Feature.REMOVALS)
+        if part.agv:
+            features.add(Feature.LOADED_AGVS)
     return frozenset(features)
 
 

@@ -73,7 +73,7 @@ class Plan(_Open):
     transports: tuple[Transport, ...] = Field(default=(), fail_fast=True)
     charges: tuple[Charge, ...] = Field(default=(), fail_fast=True)
     waiting: tuple[Name, ...] = ()
-    """Jobs that are left unfinished because they need a machine or an AGV that is out."""
+    """Jobs that are left unfinished because they need a machine or an AGV that is out, or a closed station."""
 
     algorithm: str | None = None
     status: Literal["feasible", "optimal"] | None = None
@@ -89,6 +89,8 @@ class Plan(_Open):
     """In a record: orders that came during the run."""
     dropped: dict[Name, Literal["cancelled", "scrapped"]] = {}
     """In a record: jobs that ended unfinished."""
+    removed: dict[Name, Number] = {}
+    """In a record: the dropped jobs whose part left its last station without a transport, and when."""
 
 
 _Row = TypeVar("_Row", bound=_Open)

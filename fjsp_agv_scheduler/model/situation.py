@@ -1,9 +1,7 @@
 """Where everything stands when a plan is made. Time zero is only the simplest situation."""
 
-from typing import NamedTuple
-
 from .base import Frozen, InputError, Name, Percent, Time
-from .shop import Job, Shop
+from .shop import Shop
 
 
 class MachineSituation(Frozen):
@@ -50,56 +48,41 @@ class Situation(Frozen):
             parts=dict.fromkeys(shop.job, PartSituation(station=shop.depot)),
         )
 
+    def require_fit(self, shop: Shop) -> None:
+        """Raises `InputError` where this cannot be a situation of that shop."""
+        stations = set(shop.station_names)
+        names = {"machines": shop.machine.keys(), "agvs": shop.agv.keys(), "parts": shop.job.keys(), "filled": stations}
+        for field, known in names.items():
+            for name in getattr(self, field).keys() - known:
+                raise InputError(f"the situation's {field}: unknown name {name!r}")
+        located: list[tuple[str, AgvSituation | PartSituation]] = [*self.agvs.items(), *self.parts.items()]
+        for name, thing in located:
+            if thing.station not in stations:
+                raise InputError(f"the situation: {name} is at unknown station {thing.station!r}")
+        on_board: dict[str, str] = {}
+        for name, part in self.parts.items():
+            if not 1 <= part.step <= len(shop.job[name].steps) + 1:
+                raise InputError(f"the situation: {name} has no step {part.step}")
+            if part.remove_to and (cause := _why_not_removable(shop, part.remove_to)):
+                raise InputError(f"the situation: {name} cannot be carried away to {part.remove_to!r}: {cause}")
+            if part.agv:
+                if cause := self._why_not_on_board(shop, part.agv, part.station, on_board):
+                    raise InputError(f"the situation: {name} cannot be on {part.agv!r}: {cause}")
+                on_board[part.agv] = name
 
-class OpenJob(NamedTuple):
-    """What a plan must hold of one job."""
-
-    job: Job
-    part: PartSituation
-    ready: float
-    steps: tuple[dict[str, float], ...]
-    """From `part.step` on, each with the machines that are left to it."""
-    to_exit: bool
-    """The part is then carried to the exit."""
-    waits: bool
-    """The rest of the job needs a machine or an AGV that is out."""
-
-
-def open_jobs(shop: Shop, situation: Situation) -> list[OpenJob]:
-    """The work of each part, as far as the machines and AGVs in the situation can take it."""
-    _require_fit(shop, situation)
-    out = shop.machine.keys() - situation.machines.keys()
-    return [_open_job(shop, situation, shop.job[name], part, out) for name, part in situation.parts.items()]
-
-
-def _require_fit(shop: Shop, situation: Situation) -> None:
-    for field, known in (("machines", shop.machine), ("agvs", shop.agv), ("parts", shop.job)):
-        for name in getattr(situation, field).keys() - known.keys():
-            raise InputError(f"the situation's {field}: unknown name {name!r}")
-    stations = set(shop.station_names)
-    places: list[tuple[str, AgvSituation | PartSituation]] = [*situation.agvs.items(), *situation.parts.items()]
-    for name, place in places:
-        if place.station not in stations:
-            raise InputError(f"the situation: {name} is at unknown station {place.station!r}")
-    for name, part in situation.parts.items():
-        if not 1 <= part.step <= len(shop.job[name].steps) + 1:
-            raise InputError(f"the situation: {name} has no step {part.step}")
+    def _why_not_on_board(self, shop: Shop, agv: str, station: str, on_board: dict[str, str]) -> str | None:
+        if not shop.wait_loaded:
+            return "a loaded AGV waits only in a shop with wait_loaded"
+        if agv not in self.agvs:
+            return "the situation has no such AGV"
+        if self.agvs[agv].station != station:
+            return f"the part is at {station}, and the AGV at {self.agvs[agv].station}"
+        return f"that AGV holds {on_board[agv]}" if agv in on_board else None
 
 
-def _open_job(shop: Shop, situation: Situation, job: Job, part: PartSituation, out: set[str]) -> OpenJob:
-    can_move = not shop.has_transport or bool(situation.agvs)
-    left = job.steps[part.step - 1 :]
-    steps: list[dict[str, float]] = []
-    stays = part.pinned or not can_move
-    for step in left:
-        options = step
-        if stays or (out and not out.isdisjoint(step)):
-            options = {m: t for m, t in step.items() if m not in out and (m == part.station or not stays)}
-        if not options:
-            break
-        steps.append(options)
-        stays = not can_move
-    must_leave = shop.exit is not None and (bool(left) or part.station != shop.exit)
-    waits = len(steps) < len(left) or (must_leave and not can_move)
-    ready = max(situation.now, part.ready, job.release)
-    return OpenJob(job, part, ready, tuple(steps), must_leave and not waits, waits)
+def _why_not_removable(shop: Shop, station: str) -> str | None:
+    if not shop.has_transport:
+        return "the shop has no AGVs"
+    if station not in shop.station_names:
+        return "there is no such station"
+    return "it would fill one of the few places there for good" if station in shop.places else None

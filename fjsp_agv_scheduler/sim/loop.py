@@ -11,10 +11,10 @@ from ..control.settings import Assumption, ControlSettings
 from ..control.status import ShopStatus
 from ..journal.durable import DurableController
 from ..model.base import InputError
+from ..model.open_work import open_jobs
 from ..model.plan import Plan
 from ..model.shop import Shop
 from ..model.signals import AgvReport, Level, MachinePlan, MachineReport, TransportPlan
-from ..model.situation import open_jobs
 from ..runtime.settings import require_live_algorithm
 from ..solver.api import repair, solve
 from .scenario import Scenario

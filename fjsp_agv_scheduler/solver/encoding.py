@@ -6,8 +6,9 @@ from itertools import accumulate, chain
 import numpy as np
 
 from ..model.base import InputError
+from ..model.open_work import open_jobs
 from ..model.shop import Agv, Machine, Shop
-from ..model.situation import Situation, open_jobs
+from ..model.situation import Situation
 from .problem import Floats, Ints, Problem
 
 MAX_SETUP_ENTRIES = 30_000_000

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.fuzz import PARSERS, executions
 from fjsp_agv_scheduler.formats.documents import parse_document
 from fjsp_agv_scheduler.formats.files import config_folder
+from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.formats.plans import plan_json
 from fjsp_agv_scheduler.formats.shops import shop_json, shop_schema, shop_yaml
 from fjsp_agv_scheduler.formats.trees import parse_tree

@@ -1,4 +1,7 @@
-"""Decides whether a plan can be carried out, or a record can have happened. It shares no code with any solver."""
+"""Decides whether a plan can be carried out, or a record can have happened.
+
+It states the rules in its own way. With the solvers it shares only the shop's times and `open_work`.
+"""
 
 from collections.abc import Iterator
 
@@ -12,6 +15,7 @@ from .case import Case, Violation
 from .jobs import check_jobs
 from .machines import check_machines
 from .names import check_names
+from .stations import check_stations
 
 __all__ = ["Violation", "check", "shop_of"]
 _BULK_FROM = 100
@@ -40,7 +44,7 @@ def shop_of(shop: Shop, plan: Plan) -> Shop:
 def _check_rows(case: Case) -> list[Violation]:
     if len(case.plan.operations) >= _BULK_FROM and passes_in_bulk(case):
         return []
-    return [*check_jobs(case), *check_machines(case), *check_agvs(case)]
+    return [*check_jobs(case), *check_machines(case), *check_agvs(case), *check_stations(case)]
 
 
 def _check_makespan(case: Case) -> Iterator[Violation]:
@@ -49,5 +53,5 @@ def _check_makespan(case: Case) -> Iterator[Violation]:
     if shop.exit is not None:
         ends += [t.end for t in plan.transports if t.dropoff == shop.exit and t.step > len(case.steps[t.job])]
     last = max(ends, default=case.situation.now)
-    if abs(plan.makespan - last) > case.slack:
+    if abs(plan.makespan - last) > case.tolerance:
         yield Violation("makespan", f"the makespan is given as {plan.makespan:.10g}, but the work ends at {last:.10g}")

@@ -10,29 +10,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..features import Feature, features_of
+from ..open_work import OpenJob
 from ..plan import Operation, Transport
 from ..shop import Shop
-from ..situation import OpenJob, open_jobs
+from ..situation import Situation
 from .case import Case
 
 _Column = NDArray[Any]
+SUPPORTED = frozenset({Feature.DUE_DATES})
+"""A plan for a shop with any other feature is always walked."""
 
 
-def is_plain(shop: Shop) -> bool:
-    """Nothing but parts and travel ever keeps a machine or an AGV from working."""
-    return (
-        shop.calendar.always_open
-        and not any(machine.setup or machine.setups or machine.maintenance for machine in shop.machines)
-        and not any(agv.battery for agv in shop.agvs)
-    )
+def is_plain(shop: Shop, situation: Situation | None = None) -> bool:
+    """Whether the short cut knows every rule that a plan for this shop must keep."""
+    return features_of(shop, situation) <= SUPPORTED
 
 
 def passes_in_bulk(case: Case) -> bool:
     """For a plan whose names are all known."""
     plan, situation = case.plan, case.situation
-    if case.record or plan.charges or not is_plain(case.shop):
+    if case.record or plan.charges or not is_plain(case.shop, situation):
         return False
-    jobs = open_jobs(case.shop, situation)
+    jobs = case.work.jobs
     job, station, agv = _numbers(situation.parts), _numbers(case.shop.station_names), _numbers(situation.agvs)
     machine = {name: station[name] for name in situation.machines}
     try:
@@ -86,11 +86,11 @@ def _parts_pass(case: Case, jobs: list[OpenJob], operations: _Rows, trips: _Rows
         moves[first_visit[(steps > 0) & _ints(work.part.pinned for work in jobs).astype(bool)]].any()
         or len(fed) != (moves.sum() if case.shop.has_transport else 0)
         or not (moves[fed] & (trips.named["pickup"] == came_from[fed]) & (trips.named["dropoff"] == place[fed])).all()
-        or (trips.start < ready[fed] - case.slack).any()
+        or (trips.start < ready[fed] - case.tolerance).any()
     ):
         return False
     ready[fed] = trips.end
-    return bool((start >= ready - case.slack).all())
+    return bool((start >= ready - case.tolerance).all())
 
 
 def _visits_of(rows: _Rows, first_step: _Column, first_visit: _Column, most: _Column) -> _Column | None:
@@ -112,12 +112,12 @@ def _machines_pass(case: Case, operations: _Rows, station: dict[str, int]) -> bo
     return (
         _take(case, operations, needed)
         and not operations.values("setup").any()
-        and bool((operations.start >= _of_row_before(operations, machine, operations.end, free) - case.slack).all())
+        and bool((operations.start >= _of_row_before(operations, machine, operations.end, free) - case.tolerance).all())
     )
 
 
 def _agvs_pass(case: Case, trips: _Rows, station: dict[str, int]) -> bool:
-    shop, states, slack = case.shop, case.situation.agvs.values(), case.slack
+    shop, states, tolerance = case.shop, case.situation.agvs.values(), case.tolerance
     if not shop.has_transport:
         return not len(trips.start)
     agv, pickup, dropoff = trips.named["agv"], trips.named["pickup"], trips.named["dropoff"]
@@ -127,16 +127,18 @@ def _agvs_pass(case: Case, trips: _Rows, station: dict[str, int]) -> bool:
     empty, loaded = empty[origin, pickup], loaded[pickup, dropoff]
     depart, arrive = trips.values("depart"), trips.values("arrive")
     depart, arrive = np.where(np.isnan(depart), free, depart), np.where(np.isnan(arrive), trips.start, arrive)
-    in_time = (np.minimum(depart, trips.start) >= free - slack) & (arrive <= trips.start + slack)
+    in_time = (np.minimum(depart, trips.start) >= free - tolerance) & (arrive <= trips.start + tolerance)
     return _take(case, trips, shop.load_time + loaded + shop.unload_time) and bool(
-        (in_time & (arrive - depart >= empty - slack)).all()
+        (in_time & (arrive - depart >= empty - tolerance)).all()
     )
 
 
 def _take(case: Case, rows: _Rows, needed: _Column) -> bool:
     """Rows of next to no length are left to the walks, which try them in several orders."""
     taken = rows.end - rows.start
-    return bool(((taken >= needed - case.slack) & (taken <= needed + case.slack) & (taken > 4 * case.slack)).all())
+    return bool(
+        ((taken >= needed - case.tolerance) & (taken <= needed + case.tolerance) & (taken > 4 * case.tolerance)).all()
+    )
 
 
 def _of_row_before(rows: _Rows, resource: _Column, values: _Column, initial: _Column) -> _Column:

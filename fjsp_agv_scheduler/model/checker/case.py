@@ -5,12 +5,14 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise, permutations
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Literal, TypeVar
 
 from ..base import MAX_TIME
 from ..calendar import Calendar
+from ..open_work import OpenWork, open_work
 from ..plan import Charge, Operation, Plan, Transport
 from ..shop import Shop
 from ..situation import Situation
@@ -34,6 +36,9 @@ Kind = Literal[
     "outage",
     "battery",
     "makespan",
+    "places",
+    "docks",
+    "carries",
 ]
 Row = Operation | Transport | Charge
 _Row = TypeVar("_Row", bound=Row)
@@ -67,9 +72,9 @@ class Uptime:
     def between(self, start: float, end: float) -> float:
         return end - start if self._never_stops else self._until(end) - self._until(start)
 
-    def stopped(self, time: float, slack: float) -> bool:
-        index = bisect_right(self._stops, (time - slack, math.inf)) - 1
-        return index >= 0 and time < self._stops[index][1] - slack
+    def stopped(self, time: float, tolerance: float) -> bool:
+        index = bisect_right(self._stops, (time - tolerance, math.inf)) - 1
+        return index >= 0 and time < self._stops[index][1] - tolerance
 
     def _until(self, time: float) -> float:
         index = bisect_right(self._stops, (time, math.inf)) - 1
@@ -80,23 +85,61 @@ class Uptime:
 
 
 class Case:
+    """One plan or record, with the shop and the situation that it starts from."""
+
     def __init__(self, shop: Shop, plan: Plan, situation: Situation) -> None:
         self.shop, self.plan, self.situation = shop, plan, situation
         self.record = plan.record
         self.steps = {job.name: job.steps for job in shop.jobs}
-        self.slack = 1e-6 + 1e-12 * min(abs(plan.makespan), MAX_TIME)
+        self.tolerance = 1e-6 + 1e-12 * min(abs(plan.makespan), MAX_TIME)
         self.least = 1.0 - plan.tolerance if plan.record else 1.0
         """The fraction of the shop's times that anything must take."""
         self.open = Uptime(shop.calendar)
+        self.working: Callable[[float], float] = float if shop.calendar.always_open else shop.calendar.working_time
         self.outages: dict[str, list[tuple[float, float]]] = defaultdict(list)
         for outage in plan.outages if plan.record else ():
             self.outages[outage.resource].append((outage.start, math.inf if outage.end is None else outage.end))
 
-    def check_duration(self, row: Row, needed: float, uptime: Uptime) -> Violation | None:
-        """A planned row takes exactly its time, and a recorded one at least that."""
+    @cached_property
+    def work(self) -> OpenWork:
+        return open_work(self.shop, self.situation)
+
+    @cached_property
+    def from_time_zero(self) -> bool:
+        return self.situation == Situation.at_start(self.shop)
+
+    @cached_property
+    def unloadings(self) -> dict[str, Transport]:
+        """By job, the row that unloads a part which is on an AGV when the plan begins."""
+        on_board = {name: part for name, part in self.situation.parts.items() if part.agv}
+        return {
+            trip.job: trip
+            for trip in (self.plan.transports if on_board else ())
+            if (part := on_board.get(trip.job))
+            and (trip.agv, trip.step, trip.pickup, trip.dropoff) == (part.agv, part.step, part.station, part.station)
+        }
+
+    @cached_property
+    def itineraries(self) -> dict[str, list[Operation | Transport]]:
+        """By job, its rows in sequence. In a step, trips and aborted attempts go by time, and the operation last."""
+        keyed: dict[str, list[tuple[tuple[int, bool, float], Operation | Transport]]] = defaultdict(list)
+        for trip in self.plan.transports:
+            keyed[trip.job].append(((trip.step, False, trip.start + trip.end), trip))
+        for row in self.plan.operations:
+            keyed[row.job].append(((row.step, not row.aborted, row.start + row.end), row))
+        itineraries: dict[str, list[Operation | Transport]] = defaultdict(list)
+        for name, pairs in keyed.items():
+            rows = itineraries[name] = [row for _, row in sorted(pairs, key=itemgetter(0))]
+            if name in self.situation.parts and len(dict(pairs)) < len(pairs):
+                _chain_ties(rows, self.situation.parts[name].station)
+        return itineraries
+
+    def check_duration(self, row: Row, needed: float, uptime: Uptime, *, may_wait: bool = False) -> Violation | None:
+        """A planned row takes exactly its time. A recorded one, or one that may wait, takes at least that."""
         start, end = row.start, row.end
-        worked, least = uptime.between(start, end), needed * self.least - self.slack
-        if worked >= least and end >= start - self.slack and (self.record or worked <= needed + self.slack):
+        worked, least = uptime.between(start, end), needed * self.least - self.tolerance
+        in_time = self.record or may_wait or worked <= needed + self.tolerance
+        if worked >= least and end >= start - self.tolerance and in_time:
             return None
         if worked >= least or end - start < least:
             return Violation("duration", f"{describe(row)} takes {worked:.10g} instead of {needed:.10g}")
@@ -108,9 +151,9 @@ class Case:
     def check_running(self, row: Row, uptime: Uptime) -> Iterator[Violation]:
         """Nothing begins or is completed on a resource that stands still."""
         given_up = isinstance(row, Charge) or (isinstance(row, Operation) and row.aborted)
-        if uptime.stopped(row.start, self.slack):
+        if uptime.stopped(row.start, self.tolerance):
             yield Violation("outage", f"{describe(row)} starts during an outage")
-        elif not given_up and uptime.stopped(row.end, self.slack):
+        elif not given_up and uptime.stopped(row.end, self.tolerance):
             yield Violation("outage", f"{describe(row)} ends during an outage")
 
     def in_order(self, rows: list[_Row], gap: Callable[[_Row | None, _Row], float], free: float) -> list[_Row]:
@@ -120,7 +163,9 @@ class Case:
         def shortfall(before: _Row | None, order: Iterable[_Row]) -> int:
             count = 0
             for row in order:
-                count += self.open.between(before.end if before else free, row.start) < gap(before, row) - self.slack
+                count += (
+                    self.open.between(before.end if before else free, row.start) < gap(before, row) - self.tolerance
+                )
                 before = row
             return count
 
@@ -134,10 +179,25 @@ class Case:
 
     def _ties(self, rows: list[_Row]) -> list[tuple[int, int]]:
         ties: list[tuple[int, int]] = []
-        for index in [index for index, (a, b) in enumerate(pairwise(rows)) if b.end - a.start <= self.slack]:
+        for index in [index for index, (a, b) in enumerate(pairwise(rows)) if b.end - a.start <= self.tolerance]:
             first = ties.pop()[0] if ties and ties[-1][1] == index + 1 else index
             ties.append((first, index + 2))
         return ties
+
+
+def _chain_ties(rows: list[Operation | Transport], station: str) -> None:
+    """Of a step's trips at one instant, the one that starts where the part is comes first."""
+    for index, row in enumerate(rows):
+        if not isinstance(row, Transport):
+            continue
+        tied, instant = [], (row.step, row.start, row.end)
+        for other in rows[index : index + _LARGEST_TIE]:
+            if not isinstance(other, Transport) or (other.step, other.start, other.end) != instant:
+                break
+            tied.append(other)
+        tied.sort(key=lambda trip: (trip.pickup != station, trip.dropoff != station))
+        rows[index : index + len(tied)] = tied
+        station = tied[0].dropoff
 
 
 def _departure(row: Row) -> float:

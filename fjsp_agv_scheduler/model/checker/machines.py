@@ -32,19 +32,19 @@ def _follow_machine(case: Case, machine: Machine, rows: list[Operation]) -> Iter
         previous = jobs[before.job].product_name if before else state.product
         return machine.setup_time(previous, jobs[row.job].product_name)
 
-    name, slack, record, before = machine.name, case.slack, case.record, None
+    name, tolerance, record, before = machine.name, case.tolerance, case.record, None
     for row in case.in_order(rows, setup_between, free):
         time, setup = case.steps[row.job][row.step - 1].get(name), setup_between(before, row)
         if time is None:
             yield Violation("eligibility", f"{describe(row)}: that machine cannot do this step")
         elif wrong := case.check_duration(row, 0.0 if record and row.aborted else time, uptime):
             yield wrong
-        if row.start < free - slack:
+        if row.start < free - tolerance:
             other = describe(before) if before else f"the time until the machine is free at {free:.10g}"
             yield Violation("overlap", f"{describe(row)} overlaps {other}")
-        elif setup and (gap := uptime.between(free, row.start)) < setup * case.least - slack:
+        elif setup and (gap := uptime.between(free, row.start)) < setup * case.least - tolerance:
             yield Violation("setup", f"{describe(row)} needs a setup of {setup:.10g}, but has only {gap:.10g} for it")
-        if row.setup and not record and abs(row.setup - setup) > slack:
+        if row.setup and not record and abs(row.setup - setup) > tolerance:
             yield Violation("setup", f"{describe(row)} gives its setup as {row.setup:.10g} instead of {setup:.10g}")
         if windows:
             yield from maintenance.check(row, setup, time or 0.0)
@@ -68,10 +68,10 @@ class _Maintenance:
             # A delay can push a running operation into a window, where it pauses. It must have fitted when it began.
             start += setup
             end = min(end, start + time * self._case.least)
-        if end - start <= self._case.slack:
+        if end - start <= self._case.tolerance:
             return
-        index = bisect_left(self._starts, end - self._case.slack) - 1
-        if index >= 0 and self._working(self._latest[index][0]) > start + self._case.slack:
+        index = bisect_left(self._starts, end - self._case.tolerance) - 1
+        if index >= 0 and self._working(self._latest[index][0]) > start + self._case.tolerance:
             what = f"{describe(row)}, with its setup," if setup and not self._case.record else describe(row)
             closes, opens = self._latest[index]
             yield Violation("maintenance", f"{what} overlaps the maintenance from {opens:.10g} to {closes:.10g}")

@@ -15,8 +15,9 @@ def check_names(case: Case) -> Iterator[Violation]:
     yield from _known(plan.transports, job=steps, agv=shop.agv, pickup=stations, dropoff=stations)
     yield from _known(plan.charges, agv=shop.agv, station=stations)
     yield from _known_steps(plan.operations, steps, beyond=0)
-    yield from _known_steps(plan.transports, steps, beyond=int(shop.exit is not None or plan.record))
-    for name in (*plan.waiting, *plan.dropped, *case.situation.parts):
+    carried_on = any(part.remove_to or part.agv for part in case.situation.parts.values())
+    yield from _known_steps(plan.transports, steps, beyond=int(shop.exit is not None or plan.record or carried_on))
+    for name in (*plan.waiting, *plan.dropped, *plan.removed, *case.situation.parts):
         if name not in steps:
             yield Violation("unknown", f"the shop has no job {name!r}")
     for outage in plan.outages:
