@@ -14,11 +14,12 @@ from ..model.base import InputError
 from ..model.open_work import open_jobs
 from ..model.plan import Plan
 from ..model.shop import Shop
-from ..model.signals import AgvReport, Level, MachinePlan, MachineReport, TransportPlan
+from ..model.signals import AgvReport, Level, MachinePlan, MachineReport, StationReport, TransportPlan
 from ..runtime.settings import require_live_algorithm
+from ..solver.algorithms import require_plannable
 from ..solver.api import repair, solve
 from .scenario import Scenario
-from .world import JobAdded, JobCancelled, News, Verdict, World
+from .world import JobAdded, JobCancelled, ManualWork, News, PartRemoved, Verdict, World
 
 _ASSUMPTIONS: dict[str, Assumption] = {"arrival": "arrival_order", "random": "one_at_a_time"}
 _MOST_ROUNDS_AT_ONE_INSTANT = 250_000
@@ -70,6 +71,7 @@ class ClosedLoop:
         settings: ControlSettings | None = None,
     ) -> None:
         require_live_algorithm(algorithm)
+        require_plannable(algorithm, shop)
         self.world = World(shop, scenario, seed=seed)
         self._settings = settings or settings_for(shop, scenario or Scenario())
         self.controller: Controller | DurableController = Controller(shop, repair, self._settings)
@@ -122,18 +124,22 @@ class ClosedLoop:
         raise RuntimeError(f"the plant and the controller do not come to rest at time {self.world.now:g}{last}")
 
     def _handle(self, news: list[News], answers: list[events.Report]) -> list[events.Command]:
-        """Orders go first, so that nothing is released without them, and verdicts after the aborts they are about."""
+        """Orders go first, so that nothing is released without them, and people's words after the reports."""
         commands = []
         for item in news:
             if isinstance(item, JobAdded):
                 commands += self._request(events.SubmitJobs((item.job,)))
             elif isinstance(item, JobCancelled):
                 commands += self._request(events.CancelJob(item.job))
-        reports = [item for item in news if isinstance(item, MachineReport | AgvReport)]
+        reports = [item for item in news if isinstance(item, MachineReport | AgvReport | StationReport)]
         commands += self.controller.handle_all([*reports, *answers], self.world.now)
         for item in news:
             if isinstance(item, Verdict):
                 commands += self._request(events.RedoStep(item.job) if item.redo else events.ScrapJob(item.job))
+            elif isinstance(item, ManualWork):
+                commands += self._request(events.ReportWork(item.machine, events.Work(item.work), item.job))
+            elif isinstance(item, PartRemoved):
+                commands += self._request(events.RemovePart(item.job))
         return commands
 
     def _request(self, request: events.Request) -> list[events.Command]:

@@ -21,10 +21,15 @@ def random_scenario(
     aborts: int = 0,
     failures: int = 0,
     noise: float = 0.0,
+    removals: int = 0,
+    closed_handovers: int = 0,
+    foreign_parts: int = 0,
+    lost_sensors: int = 0,
 ) -> Scenario:
     """Events fall evenly before `horizon`, by default the shop's lower bound, and last 10% to 50% of it.
 
     Every outage ends, so all work can be finished. A new job is a copy of one of the shop's, with no due date.
+    A removal follows one of the cancels. With any of the last three, every station under `stations` gets sensors.
     """
     rng, span = random.Random(seed), horizon or lower_bound(shop) or 1.0
     machines, agvs, jobs = list(shop.machine), list(shop.agv), list(shop.job)
@@ -47,7 +52,17 @@ def random_scenario(
     events += [e | {"factor": rng.choice((1.5, 2, 3))} for e in some("slow", machines + agvs, slowdowns, lasting=True)]
     events += [e | {"then": rng.choice(("redo", "scrap"))} for e in some("abort", machines, aborts, lasting=True)]
     events += some("fail", agvs, failures, lasting=False)
-    return Scenario(events=tuple(Event(**event) for event in sorted(events, key=lambda e: e["at"])), noise=noise)
+    for cancel in [event for event in events if "cancel_job" in event][:removals]:
+        events.append({"at": _rounded(cancel["at"] + rng.uniform(0, 0.05) * span), "remove_part": cancel["cancel_job"]})
+    events += some("close_handover", list(shop.stations), closed_handovers, lasting=True)
+    events += some("foreign_part", list(shop.places), foreign_parts, lasting=True)
+    events += some("lose_sensors", list(shop.stations), lost_sensors, lasting=True)
+    sensed = shop.stations if closed_handovers or foreign_parts or lost_sensors else ()
+    return Scenario(
+        events=tuple(Event(**event) for event in sorted(events, key=lambda event: event["at"])),
+        noise=noise,
+        sensors={name: ("filled", "handover") if name in shop.places else ("handover",) for name in sensed},
+    )
 
 
 def _rounded(time: float) -> float:

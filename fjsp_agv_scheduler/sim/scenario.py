@@ -1,16 +1,22 @@
 """What befalls the simulated plant, and how its people behave."""
 
-from typing import Literal
+from functools import cached_property
+from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from ..model.base import Frozen, Name, Number, PlaceError, Positive, Time
+from ..model.base import MAX_JOBS, Frozen, Name, Number, PlaceError, Positive, Time
 from ..model.shop import Job, Shop
 
 EVERY = "*"
 MAX_EVENTS = 100_000
-_KINDS = ("machine_down", "agv_down", "slow", "new_job", "cancel_job", "abort", "fail")
-_GOES_WITH = {"duration": ("machine_down", "agv_down", "slow", "abort"), "factor": ("slow",), "then": ("abort",)}
+_AT_A_STATION = ("close_handover", "foreign_part", "lose_sensors")
+_KINDS = ("machine_down", "agv_down", "slow", "new_job", "cancel_job", "abort", "fail", "remove_part", *_AT_A_STATION)
+_GOES_WITH = {
+    "duration": ("machine_down", "agv_down", "slow", "abort", *_AT_A_STATION),
+    "factor": ("slow",),
+    "then": ("abort",),
+}
 
 
 class Event(Frozen):
@@ -28,8 +34,16 @@ class Event(Frozen):
     """A machine that gives up the operation it is on."""
     fail: Name | None = None
     """An AGV that gives up the transport it is on, and keeps any load."""
+    remove_part: Name | None = None
+    """A cancelled or scrapped job whose part a person takes away, if it still waits to be carried off."""
+    close_handover: Name | None = None
+    """A station at which no loading or unloading begins."""
+    foreign_part: Name | None = None
+    """A station on whose next free place someone puts a part that belongs to no job."""
+    lose_sensors: Name | None = None
+    """A station whose sensors cannot be read."""
     duration: Time | None = None
-    """How long an outage or slowness lasts, by default for good; how long an abort awaits its verdict."""
+    """How long it lasts, by default for good. For an abort, how long the part awaits its verdict."""
     factor: Positive | None = Field(default=None, ge=1, le=1000)
     then: Literal["redo", "scrap"] | None = None
     """The verdict on an aborted operation. The default is to redo it."""
@@ -67,6 +81,15 @@ class Scenario(Frozen):
     """Operations and legs take up to this fraction more or less than their time, evenly spread."""
     machines: dict[Name, Behaviour] = Field(default_factory=dict)
     """By machine, with `*` for all others."""
+    sensors: dict[Name, tuple[Literal["filled", "handover"], ...]] = Field(default_factory=dict)
+    """By station: whether it reports how many places are filled, and whether a handover is allowed."""
+    refuses: dict[Name, Annotated[tuple[Name, ...], Field(max_length=MAX_JOBS)]] = Field(default_factory=dict)
+    """By AGV: products that it refuses to carry, although the shop file allows them."""
+
+    @cached_property
+    def watches_stations(self) -> bool:
+        """Whether it matters when exactly an AGV loads and unloads, even at stations without limits."""
+        return bool(self.sensors) or any(event.close_handover for event in self.events)
 
     def behaviour(self, machine: str) -> Behaviour:
         return self.machines.get(machine) or self.machines.get(EVERY) or Behaviour()
@@ -76,6 +99,8 @@ class Scenario(Frozen):
         for name in self.machines:
             if name != EVERY and name not in shop.machine:
                 raise PlaceError(("machines", name), f"unknown machine {name!r}")
+        self._check_sensors(shop)
+        self._check_refusals(shop)
         jobs, events = set(shop.job), []
         for index, event in sorted(enumerate(self.events), key=lambda pair: (pair[1].at, pair[1].new_job is None)):
             _check_names(event, shop, jobs, ("events", index))
@@ -86,6 +111,28 @@ class Scenario(Frozen):
             events.append(event)
         return self.model_copy(update={"events": tuple(events)})
 
+    def _check_sensors(self, shop: Shop) -> None:
+        for name, sensors in self.sensors.items():
+            if name not in shop.station_names or not shop.has_transport:
+                raise PlaceError(("sensors", name), f"no AGV serves a station {name!r}")
+            if not sensors:
+                raise PlaceError(("sensors", name), "list filled, handover or both")
+            if "filled" in sensors and name not in shop.places:
+                raise PlaceError(("sensors", name), f"{name} has no `places` in the shop file, so none can be counted")
+        for index, event in enumerate(self.events):
+            if event.lose_sensors is not None and event.lose_sensors not in self.sensors:
+                raise PlaceError(("events", index, "lose_sensors"), f"{event.lose_sensors!r} is not under `sensors`")
+
+    def _check_refusals(self, shop: Shop) -> None:
+        jobs = [*shop.jobs, *(event.new_job for event in self.events if event.new_job)]
+        known = {*shop.products, *(job.product_name for job in jobs)}
+        for name, products in self.refuses.items():
+            if name not in shop.agv:
+                raise PlaceError(("refuses", name), f"unknown AGV {name!r}")
+            for index, product in enumerate(products):
+                if product not in known:
+                    raise PlaceError(("refuses", name, index), f"unknown product {product!r}")
+
 
 def _check_names(event: Event, shop: Shop, jobs: set[str], path: tuple[str | int, ...]) -> None:
     for field, known, what in (
@@ -93,14 +140,19 @@ def _check_names(event: Event, shop: Shop, jobs: set[str], path: tuple[str | int
         ("abort", shop.machine, "machine"),
         ("agv_down", shop.agv, "AGV"),
         ("fail", shop.agv, "AGV"),
+        ("close_handover", shop.station_names, "station"),
+        ("foreign_part", shop.station_names, "station"),
     ):
         name = getattr(event, field)
         if name is not None and name not in known:
             raise PlaceError((*path, field), f"unknown {what} {name!r}")
     if event.slow not in (None, EVERY) and event.slow not in shop.machine and event.slow not in shop.agv:
         raise PlaceError((*path, "slow"), f"unknown machine or AGV {event.slow!r}")
-    if event.cancel_job is not None and event.cancel_job not in jobs:
-        raise PlaceError((*path, "cancel_job"), f"there is no job {event.cancel_job!r} at time {event.at:g}")
+    if event.foreign_part is not None and event.foreign_part not in shop.places:
+        raise PlaceError((*path, "foreign_part"), f"{event.foreign_part} has no `places` in the shop file to fill")
+    for field in ("cancel_job", "remove_part"):
+        if (name := getattr(event, field)) is not None and name not in jobs:
+            raise PlaceError((*path, field), f"there is no job {name!r} at time {event.at:g}")
 
 
 def _complete(job: Job, at: float, shop: Shop, taken: set[str], path: tuple[str | int, ...]) -> Job:

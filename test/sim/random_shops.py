@@ -1,6 +1,7 @@
 """Seeded small shops that mix every constraint, with awkward times: zeros, halves, no triangle inequality."""
 
 import random
+from itertools import count
 
 from fjsp_agv_scheduler.model.shop import Shop
 
@@ -41,3 +42,27 @@ def random_shop(seed, share=0.5):
     shop |= {"travel": {"stations": stations, "empty": empty, "loaded": loaded}, "agvs": agvs[: rng.randint(1, 3)]}
     shop |= maybe(load_time=0.5, unload_time=0.25) | maybe(exit=rng.choice(["LU", "OUT"]))
     return Shop.model_validate(shop | maybe(chargers=["OUT", "M1"]))
+
+
+def random_cell(seed, share=0.5):
+    """A random shop with transport, and with few places and docks, a store, unlike AGVs and manual machines."""
+    shop = next(s for n in count() if (s := random_shop(seed + 1_000_003 * n, share)).has_transport)
+    rng, cell = random.Random(f"cell {seed}"), shop.model_dump(exclude_defaults=True)
+
+    def maybe(**fields):
+        return fields if rng.random() < 0.5 else {}
+
+    travel = cell["travel"]
+    travel["stations"] = [*travel["stations"], "Rack"]
+    for key in ("empty", "loaded"):
+        rows = [[*row, rng.randint(0, 6) / 2] for row in travel[key]]
+        travel[key] = [*rows, [rng.randint(0, 6) / 2 for _ in travel["stations"]]]
+    cell["stations"] = {name: {"places": rng.choice([1, 1, 2, None])} | maybe(docks=1) for name in shop.machine}
+    cell["stations"] |= maybe(LU={"docks": 1}) | maybe(Rack={"store": True, "places": rng.choice([1, 3, None])})
+    for machine in cell["machines"]:
+        machine["manual"] = rng.random() < 0.2
+    for agv in cell["agvs"]:
+        agv |= maybe(speed=rng.choice([1.25, 2] if "battery" in agv else [0.5, 2]))
+    for agv in cell["agvs"][1:]:
+        agv |= maybe(carries=rng.sample(sorted({job.product for job in shop.jobs}), 1))
+    return Shop.model_validate(cell | maybe(wait_loaded=True) | maybe(scrap=rng.choice(["LU", "OUT"])))

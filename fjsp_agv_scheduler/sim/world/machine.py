@@ -2,15 +2,17 @@
 
 from collections import deque
 from collections.abc import Iterable
+from typing import Literal
 
 from ...model.plan import Operation
 from ...model.shop import Machine
 from ...model.signals import MachineReport, MachineState, OperationOrder, OperationRef
 from ..scenario import Behaviour
+from .news import ManualWork
 from .parts import Part
 from .resource import Resource, Surroundings
 
-_SLACK = 1e-7
+_TOLERANCE = 1e-7
 
 
 class SimulatedMachine(Resource):
@@ -52,6 +54,10 @@ class SimulatedMachine(Resource):
             aborts=self._aborts if self._behaviour.counts_aborts else None,
             names_finished=named,
         )
+
+    def tell(self) -> None:
+        if not self._machine.manual:
+            super().tell()
 
     def start_next(self) -> bool:
         choice = self._next_in_plan() if self._behaviour.picks in ("released", "planned") else self._operators_pick()
@@ -118,7 +124,7 @@ class SimulatedMachine(Resource):
         prepared = self._setup_spent > 0 and self._set_up_for == product
         change = 0.0 if prepared else self._machine.setup_time(self._set_up_for, product)
         left = max(change, direct - self._setup_spent)
-        return left if left > _SLACK else 0.0
+        return left if left > _TOLERANCE else 0.0
 
     def _fits(self, behind: float, ahead: float) -> bool:
         """Whether this much working time before and after now is clear of maintenance."""
@@ -127,7 +133,7 @@ class SimulatedMachine(Resource):
         calendar = self.around.shop.calendar
         now = calendar.working_time(self.around.now)
         for start, end in self._windows:
-            if start < now + ahead - _SLACK and end > now - behind + _SLACK:
+            if start < now + ahead - _TOLERANCE and end > now - behind + _TOLERANCE:
                 self.clear_at = calendar.clock_time(end + behind)
                 return False
         return True
@@ -153,6 +159,11 @@ class SimulatedMachine(Resource):
             self._orders.popleft()
         self.work(time, self._end)
         self.tell()
+        self._say("started", part)
+
+    def _say(self, work: Literal["started", "finished", "aborted"], part: Part) -> None:
+        if self._machine.manual:
+            self.around.tell(ManualWork(self.name, work, part.job.name))
 
     def _end(self, aborted: bool = False) -> None:
         assert self._running
@@ -161,6 +172,7 @@ class SimulatedMachine(Resource):
             job=part.job.name, step=part.step, machine=self.name, start=start, end=now, setup=setup, aborted=aborted
         )
         self.around.parts.end_operation(part, row)
+        self._say("aborted" if aborted else "finished", part)
         self._state, self._running, self._aborted = MachineState.IDLE, None, aborted
         if not aborted:
             self._current, self._finished = None, self._current

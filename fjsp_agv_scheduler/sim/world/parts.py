@@ -1,31 +1,15 @@
 """Where every part really is, and the rows that say how it got there."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from ...model.plan import Operation, Transport
 from ...model.shop import Job, Shop
+from .station import SimulatedStation
 
 EPSILON = 1e-9
-
-
-@dataclass(frozen=True)
-class JobAdded:
-    job: Job
-
-
-@dataclass(frozen=True)
-class JobCancelled:
-    job: str
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """An operator's word on an aborted operation: do it again, or scrap the part."""
-
-    job: str
-    redo: bool
 
 
 @dataclass(eq=False)
@@ -37,8 +21,10 @@ class Part:
     """The next step to do."""
     delivered_for: int = 0
     taken: bool = False
-    """It is in a machine or on an AGV, or awaits a verdict."""
+    """It is in a machine or on an AGV, awaits a verdict, or is gone."""
     dropped: Literal["cancelled", "scrapped"] | None = None
+    carried_off: bool = False
+    """It was loaded as a leftover, so reaching the exit does not finish its job."""
 
     def time_on(self, machine: str, step: int) -> float | None:
         """How long that step takes there, if it can be done there."""
@@ -46,12 +32,15 @@ class Part:
 
 
 class Parts:
-    def __init__(self, shop: Shop) -> None:
-        self._shop = shop
+    def __init__(self, shop: Shop, stations: Mapping[str, SimulatedStation]) -> None:
+        self._shop, self._stations = shop, stations
         self.by_name: dict[str, Part] = {}
         self.unfinished: dict[str, Part] = {}
         self.at: dict[str, dict[str, Part]] = defaultdict(dict)
         """The unfinished parts at each station, in order of arrival."""
+        self.leftovers: dict[str, Part] = {}
+        """The cancelled and scrapped parts that must still be carried off."""
+        self._removed: dict[str, float] = {}
         self.operations: list[Operation] = []
         self.transports: list[Transport] = []
         self.steps_ordered = 0
@@ -61,11 +50,25 @@ class Parts:
         part = Part(job, self._shop.depot)
         self.steps_ordered += len(job.steps)
         self.by_name[job.name] = self.unfinished[job.name] = self.at[part.station][job.name] = part
+        self._stations[part.station].take_in(job.name)
 
     def drop(self, name: str, how: Literal["cancelled", "scrapped"]) -> None:
         if part := self.unfinished.pop(name, None):
             part.dropped = how
             self.at[part.station].pop(name, None)
+            self._note_leftover(part)
+
+    def remove(self, part: Part, now: float, agv: str | None) -> None:
+        """A person takes this cancelled or scrapped part from its station, or from this AGV."""
+        self.leftovers.pop(part.job.name, None)
+        self._stations[part.station].let_go(part.job.name)
+        self._removed[part.job.name], part.taken = self._loads.pop(agv)[1] if agv else now, True
+
+    def gone_since(self) -> dict[str, float]:
+        """When each cancelled or scrapped part left its station, where no row says so."""
+        return self._removed | {
+            name: at for part, at in self._loads.values() if (name := part.job.name) in self.leftovers
+        }
 
     def is_free(self, part: Part, station: str, now: float) -> bool:
         """Whether the part can be taken at this station. In a shop without transport it is at all of them."""
@@ -76,7 +79,7 @@ class Parts:
         return self._loads[agv][0] if agv in self._loads else None
 
     def pick_up(self, agv: str, part: Part, now: float) -> None:
-        part.taken = True
+        part.taken, part.carried_off = True, part.job.name in self.leftovers
         self.at[part.station].pop(part.job.name, None)
         self._loads[agv] = part, now
 
@@ -95,9 +98,13 @@ class Parts:
                 arrive=arrive,
             )
         )
+        self._stations[part.station].let_go(part.job.name)
+        self._stations[station].take_in(part.job.name)
         part.station, part.delivered_for, part.taken = station, part.step, False
         if part.job.name in self.unfinished:
             self.at[station][part.job.name] = part
+        else:
+            self._note_leftover(part)
         self._retire_if_finished(part)
 
     def end_operation(self, part: Part, row: Operation) -> None:
@@ -106,8 +113,17 @@ class Parts:
             part.step, part.taken = part.step + 1, False
             self._retire_if_finished(part)
 
+    def _note_leftover(self, part: Part) -> None:
+        shop = self._shop
+        if part.station in shop.places or (shop.scrap and part.station not in (shop.depot, shop.scrap)):
+            self.leftovers[part.job.name] = part
+        else:
+            self.leftovers.pop(part.job.name, None)
+
     def _retire_if_finished(self, part: Part) -> None:
-        if part.step > len(part.job.steps) and self._shop.exit in (None, part.station):
+        if part.step > len(part.job.steps) and self._shop.exit in (None, part.station) and not part.carried_off:
             part.dropped = None  # A cancel that came too late to stop anything.
-            self.unfinished.pop(part.job.name, None)
-            self.at[part.station].pop(part.job.name, None)
+            part.taken = bool(self._shop.places)  # It has left, and must not come back onto a place.
+            for parts in (self.unfinished, self.leftovers, self.at[part.station]):
+                parts.pop(part.job.name, None)
+            self._stations[part.station].let_go(part.job.name)

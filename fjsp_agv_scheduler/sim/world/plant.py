@@ -5,18 +5,19 @@ import math
 from collections.abc import Callable
 from functools import partial
 from itertools import count
+from operator import attrgetter
 
 from ...model.base import InputError, PlaceError
 from ...model.plan import Plan
-from ...model.shop import Job, Shop
-from ...model.signals import AgvReport, MachinePlan, MachineReport, TransportPlan
+from ...model.shop import Job, Shop, Station
+from ...model.signals import AgvReport, MachinePlan, MachineReport, StationReport, TransportPlan
 from ..scenario import EVERY, Event, Scenario
 from .machine import SimulatedMachine
-from .parts import EPSILON, JobAdded, JobCancelled, Part, Parts, Verdict
+from .news import JobAdded, JobCancelled, News, PartRemoved, Verdict
+from .parts import EPSILON, Part, Parts
 from .resource import Resource, Surroundings
+from .station import SimulatedStation
 from .vehicle import SimulatedAgv
-
-News = MachineReport | AgvReport | JobAdded | JobCancelled | Verdict
 
 
 class World:
@@ -32,8 +33,15 @@ class World:
         except PlaceError as error:
             raise InputError(f"the scenario does not fit the shop: {error}") from None
         self._news: list[News] = []
-        self._parts = Parts(shop)
-        self._around = around = Surroundings(shop, self._parts, seed, scenario.noise, self._tell)
+        self._stations = {
+            name: SimulatedStation(name, shop.stations.get(name, Station()), scenario.sensors.get(name, ()))
+            for name in shop.station_names
+        }
+        self._parts = Parts(shop, self._stations)
+        self._around = around = Surroundings(shop, scenario, self._stations, self._parts, seed, self._tell)
+        self._sensed: list[StationReport] = []
+        self._to_remove: list[str] = []
+        self._foreign_to_come: list[Event] = []
         claimed: set[str] = set()
         self._machines = {m.name: SimulatedMachine(m, scenario.behaviour(m.name), around) for m in shop.machines}
         self._agvs = {agv.name: self.agv_type(agv, around, claimed) for agv in shop.agvs}
@@ -56,8 +64,8 @@ class World:
 
     @property
     def finished(self) -> bool:
-        """Every job has ended, no order is still to come, and no part is left in a machine or on an AGV."""
-        if self._parts.unfinished or self._orders_to_come:
+        """Every job has ended, no order is still to come, and no part is in work, on an AGV or to be carried off."""
+        if self._parts.unfinished or self._parts.leftovers or self._orders_to_come:
             return False
         working = any(machine.in_operation and not machine.down for machine in self._machines.values())
         return not working and not any(self._parts.load_of(name) and not self.is_down(name) for name in self._agvs)
@@ -66,6 +74,11 @@ class World:
     def progress(self) -> float:
         """The share of the operations ordered so far that are done."""
         return min(1.0, len(self._parts.operations) / max(1, self._parts.steps_ordered))
+
+    @property
+    def refused_deliveries(self) -> int:
+        """How often an AGV was told to load a part for a station that had no place for it."""
+        return sum(station.refused_deliveries for station in self._stations.values())
 
     def next_event(self) -> float:
         """When something next happens unprompted. Infinite if nothing ever will."""
@@ -105,7 +118,16 @@ class World:
         return news
 
     def machine_reports(self) -> list[MachineReport]:
-        return [machine.report() for machine in self._machines.values()]
+        """Of every machine but the manual ones."""
+        return [machine.report() for name, machine in self._machines.items() if not self.shop.machine[name].manual]
+
+    def station_reports(self) -> list[StationReport]:
+        """Of every station to which the scenario gives sensors."""
+        return [self._stations[name].report() for name in self._around.scenario.sensors]
+
+    def parts_at(self, station: str) -> tuple[str, ...]:
+        """The jobs whose parts fill a place there, cancelled and scrapped ones included, in order of arrival."""
+        return tuple(self._stations[station].parts)
 
     def agv_reports(self) -> list[AgvReport]:
         return [agv.report() for agv in self._agvs.values()]
@@ -121,6 +143,14 @@ class World:
     def drop_job(self, name: str, *, scrapped: bool = False) -> None:
         """No further operation of this job starts."""
         self._parts.drop(name, "scrapped" if scrapped else "cancelled")
+        self._settle()
+
+    def remove_part(self, job: str) -> None:
+        """A person takes away a cancelled or scrapped part that waits to be carried off, or that a failed AGV holds.
+
+        A part that is in a machine is taken once its operation is over.
+        """
+        self._to_remove.append(job)
         self._settle()
 
     def next_step(self, job: str) -> int | None:
@@ -145,10 +175,11 @@ class World:
             transports=tuple(sorted(parts.transports, key=lambda row: row.start)),
             charges=tuple(charge for agv in self._agvs.values() for charge in agv.charges),
             waiting=tuple(parts.unfinished),
-            tolerance=max(tolerance, self._around.noise),
+            tolerance=max(tolerance, self._around.scenario.noise),
             outages=tuple(outage for resource in self._resources.values() for outage in resource.outages),
             added_jobs=tuple(self._added),
             dropped={name: part.dropped for name, part in parts.by_name.items() if part.dropped},
+            removed=parts.gone_since(),
         )
 
     def _tell(self, news: News) -> None:
@@ -166,8 +197,43 @@ class World:
             due = self.now + EPSILON
             changed = sum(resource.finish_if_due() for resource in resources if resource.ends <= due) > 0
             self._happen()
+            self._remove_parts()
+            self._put_foreign_parts()
             if self._opens() == self.now:
-                changed |= sum(resource.start_next() for resource in resources if resource.free) > 0
+                in_turn = sorted(resources, key=attrgetter("queued_at"))
+                changed |= sum(resource.start_next() for resource in in_turn if resource.free) > 0
+        sensed = self.station_reports()
+        self._news += [report for report in sensed if report not in self._sensed]
+        self._sensed = sensed
+
+    def _remove_parts(self) -> None:
+        wanted, self._to_remove = self._to_remove, []
+        for job in wanted:
+            part = self._parts.by_name.get(job)
+            carrier = next((report for report in self.agv_reports() if report.load == job), None)
+            if not (part and part.dropped) or (carrier and carrier.transport):
+                continue
+            if carrier or (job in self._parts.leftovers and not part.taken):
+                self._parts.remove(part, self.now, carrier.agv if carrier else None)
+                self._tell(PartRemoved(job))
+                if carrier:
+                    self._agvs[carrier.agv].tell()
+            elif job in self._parts.leftovers:
+                self._to_remove.append(job)
+
+    def _put_foreign_parts(self) -> None:
+        """Each waits for a place that no AGV has been cleared for, so that a scheduler with sensors has a chance."""
+        for event in list(self._foreign_to_come):
+            station = self._stations[event.foreign_part or ""]
+            if station.free_places() > sum(agv.cleared_to_load_for(station.name) for agv in self._agvs.values()):
+                station.foreign_parts += 1
+                self._foreign_to_come.remove(event)
+
+    def _take_foreign_part(self, event: Event, station: SimulatedStation) -> None:
+        if event in self._foreign_to_come:
+            self._foreign_to_come.remove(event)
+        else:
+            station.foreign_parts -= 1
 
     def _at(self, time: float, action: Callable[[], object]) -> None:
         heapq.heappush(self._agenda, (time, next(self._order), action))
@@ -208,6 +274,14 @@ class World:
             self._at(self.now + (event.duration or 0.0), partial(self._judge, part, event.then != "scrap"))
         elif event.fail:
             self._agvs[event.fail].fail()
+        elif event.remove_part:
+            self._to_remove.append(event.remove_part)
+        elif event.foreign_part:
+            self._foreign_to_come.append(event)
+            self._after(event, partial(self._take_foreign_part, event, self._stations[event.foreign_part]))
+        elif name := event.close_handover or event.lose_sensors:
+            self._stations[name].troubles.append(event)
+            self._after(event, partial(self._stations[name].troubles.remove, event))
 
     def _after(self, event: Event, action: Callable[[], object]) -> None:
         if event.duration is not None:

@@ -3,22 +3,26 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ...model.plan import Outage
 from ...model.shop import Shop
 from ...model.signals import AgvReport, MachineReport
+from ..scenario import Scenario
+from .news import News
 from .parts import EPSILON, Parts
+from .station import SimulatedStation
 
 
 @dataclass
 class Surroundings:
     shop: Shop
+    scenario: Scenario
+    stations: Mapping[str, SimulatedStation]
     parts: Parts
     seed: int
-    noise: float
-    tell: Callable[[MachineReport | AgvReport], None]
+    tell: Callable[[News], None]
     now: float = 0.0
 
     def chance(self, *key: object) -> float:
@@ -33,6 +37,8 @@ class Resource(ABC):
         self.slowdowns: list[float] = []
         self.ends = math.inf
         """When the work in hand is done, if nothing stops it."""
+        self.queued_at = math.inf
+        """Since when it has waited for a dock or a place. Who has waited longest goes first."""
         self._faults = self._pauses = 0
         self._left = self._since = 0.0
         self._then: Callable[[], None] | None = None
@@ -69,7 +75,8 @@ class Resource(ABC):
 
     def actual(self, time: float, *key: object) -> float:
         """How long something really takes."""
-        spread = self.around.noise * (2 * self.around.chance(*key) - 1) if self.around.noise else 0.0
+        noise = self.around.scenario.noise
+        spread = noise * (2 * self.around.chance(*key) - 1) if noise else 0.0
         return time * (1 + spread) * math.prod(self.slowdowns)
 
     def work(self, time: float, then: Callable[[], None]) -> None:
