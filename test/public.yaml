@@ -37,7 +37,7 @@ Progress: [fraction, seconds, iterations, makespan]
 violation kinds: [unknown, unavailable, missing, extra, waiting, eligibility, release, precedence, location, duration,
   overlap, travel, setup, calendar, maintenance, outage, battery, makespan, places, docks, carries]
 algorithms: [gaivns, gaivns-paper, ga, iga, lahc, milp, dispatch]
-examples: [case, case_floor, demo, gazebo_fault]
+examples: [case, case_floor, cell, cell_shift, demo, gazebo_fault]
 fjsp-agv: [requires(), --version]
 fjsp-agv solve: [requires(SHOP), --layout=..., --agvs=..., --orders=..., --start=..., --time-limit=..., --iterations=...,
   --seed=..., --threads=..., --algorithm=..., --output=..., -o=..., --gantt=..., --critical-path, --export-model=...]
