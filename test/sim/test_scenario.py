@@ -66,3 +66,35 @@ def test_a_random_scenario_follows_its_seed_and_fits_the_shop(case):
     events = random_scenario(case, 1, machine_outages=3, new_jobs=1, horizon=10).for_shop(case).events
     assert [sum(getattr(e, kind) is not None for e in events) for kind in ("machine_down", "new_job")] == [3, 1]
     assert max(event.at for event in events) <= 10
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("sensors: {Oven: [filled]}", "no AGV serves a station 'Oven'"),
+        ("sensors: {Lathe: []}", "list filled, handover or both"),
+        ("sensors: {In: [filled]}", "In has no `places`"),
+        ("sensors: {Lathe: [full]}", "'filled'"),
+        ("refuses: {Mill1: [shaft]}", "unknown AGV 'Mill1'"),
+        ("refuses: {Light: [gear]}", "unknown product 'gear'"),
+        ("events: [{at: 1, close_handover: Oven}]", "unknown station 'Oven'"),
+        ("events: [{at: 1, foreign_part: Out}]", "Out has no `places`"),
+        ("events: [{at: 1, lose_sensors: Lathe}]", "not under `sensors`"),
+        ("events: [{at: 1, remove_part: X}]", "no job 'X' at time 1"),
+        ("events: [{at: 1, remove_part: S1, duration: 2}]", "takes no duration"),
+    ],
+)
+def test_what_does_not_fit_a_cell_is_named_with_its_line(tmp_path, line, cause):
+    path = tmp_path / "scenario.yaml"
+    path.write_text(f"version: 1\n{line}\n")
+    with pytest.raises(InputError, match=r"scenario\.yaml, line 2") as error:
+        load_scenario(path, load_shop("example:cell"))
+    assert cause in str(error.value)
+
+
+def test_a_random_scenario_can_trouble_a_cells_stations():
+    cell = load_shop("example:cell")
+    scenario = random_scenario(cell, 1, cancels=2, removals=1, closed_handovers=2, foreign_parts=3, lost_sensors=4)
+    kinds = ("remove_part", "close_handover", "foreign_part", "lose_sensors")
+    assert [sum(getattr(e, kind) is not None for e in scenario.for_shop(cell).events) for kind in kinds] == [1, 2, 3, 4]
+    assert (scenario.sensors["Lathe"], scenario.sensors["In"]) == (("filled", "handover"), ("handover",))

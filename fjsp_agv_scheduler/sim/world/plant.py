@@ -13,8 +13,9 @@ from ...model.shop import Job, Shop, Station
 from ...model.signals import AgvReport, MachinePlan, MachineReport, StationReport, TransportPlan
 from ..scenario import EVERY, Event, Scenario
 from .machine import SimulatedMachine
-from .news import JobAdded, JobCancelled, News, PartRemoved, Verdict
+from .news import JobAdded, JobCancelled, News, Verdict
 from .parts import EPSILON, Part, Parts
+from .people import People
 from .resource import Resource, Surroundings
 from .station import SimulatedStation
 from .vehicle import SimulatedAgv
@@ -40,11 +41,10 @@ class World:
         self._parts = Parts(shop, self._stations)
         self._around = around = Surroundings(shop, scenario, self._stations, self._parts, seed, self._tell)
         self._sensed: list[StationReport] = []
-        self._to_remove: list[str] = []
-        self._foreign_to_come: list[Event] = []
         claimed: set[str] = set()
         self._machines = {m.name: SimulatedMachine(m, scenario.behaviour(m.name), around) for m in shop.machines}
         self._agvs = {agv.name: self.agv_type(agv, around, claimed) for agv in shop.agvs}
+        self._people = People(around, self._agvs)
         # AGVs come first, so that a delivery is told before the operation that it feeds.
         self._resources: dict[str, Resource] = {**self._agvs, **self._machines}
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
@@ -150,7 +150,7 @@ class World:
 
         A part that is in a machine is taken once its operation is over.
         """
-        self._to_remove.append(job)
+        self._people.remove_part(job)
         self._settle()
 
     def next_step(self, job: str) -> int | None:
@@ -197,43 +197,13 @@ class World:
             due = self.now + EPSILON
             changed = sum(resource.finish_if_due() for resource in resources if resource.ends <= due) > 0
             self._happen()
-            self._remove_parts()
-            self._put_foreign_parts()
+            self._people.act()
             if self._opens() == self.now:
                 in_turn = sorted(resources, key=attrgetter("queued_at"))
                 changed |= sum(resource.start_next() for resource in in_turn if resource.free) > 0
         sensed = self.station_reports()
         self._news += [report for report in sensed if report not in self._sensed]
         self._sensed = sensed
-
-    def _remove_parts(self) -> None:
-        wanted, self._to_remove = self._to_remove, []
-        for job in wanted:
-            part = self._parts.by_name.get(job)
-            carrier = next((report for report in self.agv_reports() if report.load == job), None)
-            if not (part and part.dropped) or (carrier and carrier.transport):
-                continue
-            if carrier or (job in self._parts.leftovers and not part.taken):
-                self._parts.remove(part, self.now, carrier.agv if carrier else None)
-                self._tell(PartRemoved(job))
-                if carrier:
-                    self._agvs[carrier.agv].tell()
-            elif job in self._parts.leftovers:
-                self._to_remove.append(job)
-
-    def _put_foreign_parts(self) -> None:
-        """Each waits for a place that no AGV has been cleared for, so that a scheduler with sensors has a chance."""
-        for event in list(self._foreign_to_come):
-            station = self._stations[event.foreign_part or ""]
-            if station.free_places() > sum(agv.cleared_to_load_for(station.name) for agv in self._agvs.values()):
-                station.foreign_parts += 1
-                self._foreign_to_come.remove(event)
-
-    def _take_foreign_part(self, event: Event, station: SimulatedStation) -> None:
-        if event in self._foreign_to_come:
-            self._foreign_to_come.remove(event)
-        else:
-            station.foreign_parts -= 1
 
     def _at(self, time: float, action: Callable[[], object]) -> None:
         heapq.heappush(self._agenda, (time, next(self._order), action))
@@ -275,10 +245,10 @@ class World:
         elif event.fail:
             self._agvs[event.fail].fail()
         elif event.remove_part:
-            self._to_remove.append(event.remove_part)
-        elif event.foreign_part:
-            self._foreign_to_come.append(event)
-            self._after(event, partial(self._take_foreign_part, event, self._stations[event.foreign_part]))
+            self._people.remove_part(event.remove_part)
+        elif name := event.foreign_part:
+            self._people.put_foreign_part(name, event)
+            self._after(event, partial(self._people.take_foreign_part, name, event))
         elif name := event.close_handover or event.lose_sensors:
             self._stations[name].troubles.append(event)
             self._after(event, partial(self._stations[name].troubles.remove, event))
