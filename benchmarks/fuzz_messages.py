@@ -20,13 +20,17 @@ from fjsp_agv_scheduler.fleet.rmf.core import RmfCore
 from fjsp_agv_scheduler.fleet.rmf.messages import RobotState
 from fjsp_agv_scheduler.fleet.vda5050.config import Vda5050Config
 from fjsp_agv_scheduler.fleet.vda5050.core import Vda5050Core
+from fjsp_agv_scheduler.formats.documents import parse_document
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.shop import Shop
 from fjsp_agv_scheduler.model.signals import Level, TransportOrder, TransportPlan
 from fjsp_agv_scheduler.plc.addresses import MAX_LENGTH, AddressError, parse_address
-from fjsp_agv_scheduler.plc.config import MachineConfig
+from fjsp_agv_scheduler.plc.config import PlcConfig
 from fjsp_agv_scheduler.plc.job_orders import JobList, decode_states
-from fjsp_agv_scheduler.plc.profiles import Bad, Interpreter, Unreadable
+from fjsp_agv_scheduler.plc.profiles import Interpreter
+from fjsp_agv_scheduler.plc.station import MAX_COUNT, Station
+from fjsp_agv_scheduler.plc.tags import MachineConfig, StationConfig
+from fjsp_agv_scheduler.plc.values import Bad, Unreadable
 
 from .fuzz import WORDS, Executions, main, mixed, mutants, mutate
 
@@ -136,13 +140,45 @@ def _profiles() -> list[tuple[MachineConfig, Json]]:
     return [(MachineConfig(**config), values) for config, values in profiles]
 
 
-def _tag_values(config: MachineConfig, roles: list[str], data: bytes) -> None:
+def _values(roles: list[str], data: bytes) -> Json:
     """A tag that was dropped has bad quality. No OPC UA number is wider than 64 bits."""
-    values = dict.fromkeys(roles, Bad("BadNoData")) | json.loads(data, parse_int=lambda text: min(int(text), 2**64 - 1))
+    return dict.fromkeys(roles, Bad("BadNoData")) | json.loads(data, parse_int=lambda text: min(int(text), 2**64 - 1))
+
+
+def _tag_values(config: MachineConfig, roles: list[str], data: bytes) -> None:
     try:
-        Interpreter("M1", config, 60.0).report(values)
+        Interpreter("M1", config, 60.0).report(_values(roles, data))
     except Unreadable as error:
         raise InputError(str(error)) from None
+
+
+SENSORS: dict[str, tuple[Json, Json]] = {
+    "M1": ({"filled": ["i=1", "not i=2"], "handover": "not i=3"}, {"i=1": True, "i=2": 0, "i=3": False}),
+    "LU": ({"count": "i=4", "handover": ["i=5", "i=6"]}, {"count": 3, "i=5": True, "i=6": True}),
+}
+
+
+def _sensor_values(config: StationConfig, data: bytes) -> None:
+    station = Station("M1", config, lambda report: None)
+    station.expect(set(config.nodes))
+    station.update(_values(list(config.nodes), data))
+    assert station.report.lost == bool(station.problem) and 0 <= (station.report.filled or 0) <= MAX_COUNT
+    if station.problem:
+        raise InputError(station.problem)
+
+
+def _plc_file(data: bytes) -> None:
+    shop = SHOP.model_validate(SHOP.model_dump() | {"stations": {"M1": {"places": 2}}})
+    parse_document(data.decode(errors="replace"), PlcConfig, "plc.json").require_fit(shop)
+
+
+def _plc_files(seed: int) -> Executions:
+    machine = {"flags": {"busy": "i=7"}, "dispatch": {"job": "i=8"}}
+    server = {"name": "a", "url": "opc.tcp://127.0.0.1", "security": "none", "machines": {"M1": machine}}
+    stations = {name: config for name, (config, _) in SENSORS.items()}
+    sample = json.dumps({"servers": [server | {"stations": stations}]}).encode()
+    _plc_file(sample)
+    return mixed([mutants([sample], _bounded(_plc_file), seed, change) for change in (mutate_value, mutate)])
 
 
 SHOP = Shop.model_validate(
@@ -285,8 +321,12 @@ def _plc(seed: int) -> list[Executions]:
         mutants([json.dumps(values).encode()], _bounded(partial(_tag_values, config, list(values))), seed, mutate_value)
         for config, values in _profiles()
     ]
+    for config, values in SENSORS.values():
+        read = _bounded(partial(_sensor_values, StationConfig(**config)))
+        states.append(mutants([json.dumps(values).encode()], read, seed, mutate_value))
     addresses = mutants(ADDRESSES.encode().splitlines(), _bounded(_address), seed)
-    return [addresses, mutants(_job_orders(), _bounded(_job_list), seed, mutate_binary), mixed(states)]
+    job_lists = mutants(_job_orders(), _bounded(_job_list), seed, mutate_binary)
+    return [addresses, job_lists, mixed(states), _plc_files(seed)]
 
 
 def _fleet(seed: int) -> list[Executions]:

@@ -3,7 +3,7 @@
 /**/scheduler:
   ros__parameters:
     shop: ""                # your shop file; `fjsp-agv init` writes a starter
-    plc_config: ""          # how to reach the machines; `fjsp-agv plc discover URL` writes one
+    plc_config: ""          # how to reach the machines; `fjsp-agv plc discover URL` writes one. None if all are manual
     fleet: ros              # ros, rmf or vda5050
     fleet_config: ""        # for rmf and vda5050
 

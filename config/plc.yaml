@@ -12,7 +12,7 @@ servers:
     user:
       name: scheduler
       password: {env: LINE1_PASSWORD}        # or {file: PATH}; never the password itself
-    machines:                                # by their names in the shop file
+    machines:                                # by their names in the shop file; all but the manual ones
 
       M1:  # Siemens S7-1500: one number for the state. The double quotes belong to the ids.
         state: 'ns=3;s="Mill"."State"'
@@ -36,6 +36,13 @@ servers:
           down: [Objects/ServerInterfaces/Line/Lathe/Fault, not Objects/ServerInterfaces/Line/Lathe/PowerOn]
           busy: Objects/ServerInterfaces/Line/Lathe/InCycle
         assume: arrival_order                # or planned_order, one_at_a_time
+
+    stations:  # Optional sensors of any station: a machine (a manual one too), a store or the depot.
+      M1:
+        filled: ['ns=3;s="Mill"."Pallet1"', 'ns=3;s="Mill"."Pallet2"']  # one boolean for each place
+        handover: 'ns=3;s="Mill"."DoorOpen"'                            # an AGV may load or unload
+      LU:
+        count: 'ns=3;s="Depot"."Parts"'      # or the number of parts there
 
   - name: line2
     url: opc.tcp://line2.example:4840

@@ -16,8 +16,8 @@ class FleetPort:
         self._node, self._timebase = node, timebase
         self._publisher = node.create_publisher(msg.FleetStatus, topics.FLEET_STATUS, topics.STREAM)
         node.create_subscription(
-            msg.TransportPlan,
-            topics.TRANSPORT_PLAN,
+            msg.FleetPlan,
+            topics.FLEET_PLAN,
             lambda plan: on_plan(convert.transport_plan_from(plan, timebase)),
             topics.LATCHED,
         )

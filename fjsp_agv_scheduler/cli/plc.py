@@ -10,7 +10,7 @@ import typer
 
 from ..formats.files import expanded, resolve
 from ..model.base import InputError
-from ..model.signals import Health, Level, MachineReport, OperationRef
+from ..model.signals import Health, Level, MachineReport, OperationRef, StationReport
 from .common import emit, say
 
 if TYPE_CHECKING:
@@ -66,18 +66,19 @@ def discover(
 @app.command()
 def check(
     config: Annotated[str, typer.Argument(metavar="CONFIG", help="A PLC configuration.")],
-    shop: Annotated[str | None, typer.Option("--shop", metavar="SHOP", help="Also compare the machines.")] = None,
+    shop: Annotated[str | None, typer.Option("--shop", metavar="SHOP", help="Also compare the two files.")] = None,
     wait: Annotated[float, typer.Option(metavar="SECONDS", min=0, max=3600, help="How long to wait for values.")] = 10,
 ) -> None:
-    """Show each machine's live state, or what is wrong."""
+    """Show each machine's state and each station's sensors, or what is wrong."""
     from ..formats.documents import load_document
     from ..formats.load import load_shop
     from ..plc.config import PlcConfig
     from ..plc.links import PlcLinks
+    from ..plc.source import subject
 
     settings = load_document(config, PlcConfig).beside(resolve(config))
     if shop:
-        settings.require_machines_of(load_shop(shop))
+        settings.require_fit(load_shop(shop))
     logging.getLogger("fjsp_agv_scheduler.plc").setLevel(logging.ERROR)  # the result says it all
     links = PlcLinks(settings, None)
     links.start()
@@ -85,7 +86,7 @@ def check(
         deadline = time.monotonic() + wait
         while not _settled(links) and time.monotonic() < deadline:
             time.sleep(0.05)
-        health, reports = links.health(), {report.machine: report for report in links.poll()}
+        health, reports = links.health(), {subject(report): report for report in links.poll()}
     finally:
         links.close()
     verdicts = [_verdict(item, reports) for item in health]
@@ -151,18 +152,30 @@ def _settled(links: "PlcLinks") -> bool:
     return not any(text in ("connecting", "unknown: no value yet") or "has bad quality" in text for text in messages)
 
 
-def _verdict(health: Health, reports: dict[str, MachineReport]) -> tuple[str, bool]:
-    """A line about one server or machine, and whether it works."""
+def _verdict(health: Health, reports: dict[tuple[str, str], MachineReport | StationReport]) -> tuple[str, bool]:
+    """A line about one server, machine or station, and whether it works."""
     _, kind, name = health.name.split(" ", 2)
     if kind == "server":
         return f"server {name}: {health.message}", health.message.startswith("connected")
+    label = name if kind == "machine" else f"station {name}"
     if health.message.startswith("unknown"):
-        return f"  {name}: {health.message}", False
+        return f"  {label}: {health.message}", False
+    report = reports[kind, name]
+    facts = _describe_machine(report) if isinstance(report, MachineReport) else _describe_station(report)
     note = "" if health.level is Level.OK else f"; {health.message}"
-    return f"  {name}: {_describe(reports[name])}{note}", health.level is not Level.ERROR
+    return f"  {label}: {facts}{note}", health.level is not Level.ERROR
 
 
-def _describe(report: MachineReport) -> str:
+def _describe_station(report: StationReport) -> str:
+    facts = []
+    if report.filled is not None:
+        facts.append(f"{report.filled} {'place' if report.filled == 1 else 'places'} filled")
+    if report.handover is not None:
+        facts.append("handover allowed" if report.handover else "handover not allowed")
+    return ", ".join(facts) or "unknown"
+
+
+def _describe_machine(report: MachineReport) -> str:
     def name(operation: OperationRef) -> str:
         return operation.job + (f" step {operation.step}" if operation.step else "")
 

@@ -199,5 +199,5 @@ class Link(Protocol[_Plan, _Report]):
     def close(self) -> None: ...
 
 
-Machines = Link[MachinePlan, MachineReport]
+Machines = Link[MachinePlan, MachineReport | StationReport]
 Fleet = Link[TransportPlan, AgvReport]

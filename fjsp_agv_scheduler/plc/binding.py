@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from asyncua import ua
 
-from .config import PLAIN_TAGS, MachineConfig
 from .errors import PlcError, status_name
 from .nodes import Browser
 from .session import content, is_good
 from .standards import JOB_CONTROL, JOB_ORDER_CONTROL, STATE_MACHINES, VARIABLES, path
+from .tags import MachineConfig
 
 # What each profile needs of a machine's object, and what else it uses.
 PARTS = {
@@ -29,10 +29,7 @@ class Binding:
 
 async def bind(browser: Browser, config: MachineConfig) -> Binding:
     """Raises `PlcError` with the first thing that is missing."""
-    named = {role: text for role in PLAIN_TAGS if (text := getattr(config, role))}
-    for _, flags in config.flags or ():
-        named |= {flag.removeprefix("not "): flag.removeprefix("not ") for flag in flags}
-    binding = Binding(await find_variables(browser, named))
+    binding = Binding(await find_variables(browser, config.nodes))
     if config.node:
         machine = await browser.resolve(config.node)
         await _require(browser, {config.node: machine}, ua.NodeClass.Object)

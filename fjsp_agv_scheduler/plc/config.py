@@ -1,40 +1,19 @@
-"""The PLC configuration file: servers, how to reach them safely, and how each machine shows its state."""
+"""The PLC configuration file: servers, how to reach them safely, and the machines and stations on each."""
 
 import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from ..model.base import MAX_MACHINES, Frozen, InputError, Name, Number, PlaceError, Positive, require_unique
+from ..model.base import MAX_MACHINES, Frozen, InputError, Name, Number, PlaceError, require_unique
 from ..model.secret import Secret
 from ..model.shop import Shop
 from .addresses import parse_address
-
-PLAIN_TAGS = ("state", "job", "step", "finished_job", "finished_step", "aborted", "aborts", "remaining", "repair")
+from .tags import MachineConfig, Section, StationConfig, Text
 
 _Part = TypeVar("_Part")
-
-
-def _address(text: str) -> str:
-    parse_address(text)
-    return text
-
-
-def _flag(text: str) -> str:
-    parse_address(text.removeprefix("not "))
-    return text
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _state_value(value: object) -> object:
-    if not isinstance(value, bool | int | float | str):
-        raise ValueError("expected a number, text, true or false")
-    return value
 
 
 def check_url(url: str) -> str:
@@ -50,25 +29,7 @@ def check_url(url: str) -> str:
     raise ValueError("expected a URL such as opc.tcp://host:4840")
 
 
-def value_key(value: object) -> str:
-    """What state values are compared by, so that 1, 1.0, "1" and true are the same, and so are "Run" and "RUN "."""
-    if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
-        return str(int(value))
-    text = str(value).strip("\0").strip().casefold()
-    return {"true": "1", "false": "0"}.get(text, text)
-
-
-_Text = Annotated[str, StringConstraints(strip_whitespace=True)]
-Node = Annotated[_Text, AfterValidator(_address)]
-Flags = Annotated[tuple[Annotated[_Text, AfterValidator(_flag)], ...], BeforeValidator(_listed)]
-Values = Annotated[tuple[Annotated[Any, AfterValidator(_state_value)], ...], BeforeValidator(_listed)]
-
-
-class _Section(Frozen):
-    model_config = ConfigDict(hide_input_in_errors=True)
-
-
-class Security(_Section):
+class Security(Section):
     mode: Literal["sign_and_encrypt", "sign", "none"] = "sign_and_encrypt"
     policy: Literal["Aes256Sha256RsaPss", "Aes128Sha256RsaOaep", "Basic256Sha256", "Basic256"] | None = None
     """The default is the first of these that the server offers, but never the outdated Basic256."""
@@ -98,7 +59,7 @@ class Security(_Section):
         return self
 
 
-class User(_Section):
+class User(Section):
     name: Name | None = None
     password: Secret | None = None
     certificate: Path | None = None
@@ -123,93 +84,9 @@ class User(_Section):
         return self
 
 
-class StateValues(_Section):
-    """The values of the state tag that mean each state. Any other means unknown."""
-
-    idle: Values = ()
-    setup: Values = ()
-    busy: Values = ()
-    down: Values = ()
-    aborted: Values = ()
-    """Idle, with the last operation given up."""
-
-    @model_validator(mode="after")
-    def _distinct(self) -> "StateValues":
-        meaning: dict[str, str] = {}
-        for state, values in self:
-            for value in values:
-                if meaning.setdefault(value_key(value), state) != state:
-                    raise PlaceError((state,), f"{value!r} already means {meaning[value_key(value)]}")
-        if not (self.idle and self.busy):
-            raise ValueError("give the values for idle and for busy")
-        return self
-
-
-class StateFlags(_Section):
-    """Boolean tags, each perhaps after `not `. The first state with a true one holds."""
-
-    down: Flags = ()
-    setup: Flags = ()
-    busy: Flags = Field(min_length=1)
-    idle: Flags = ()
-    """Where absent, the machine is idle when no other flag is true."""
-
-
-class DispatchTags(_Section):
-    job: Node
-    step: Node | None = None
-    product: Node | None = None
-    part_ready: Node | None = None
-    """Where absent, a job is written only once its part is at the machine."""
-
-
-class MachineConfig(_Section):
-    profile: Literal["tags", "machinery", "machine_tool", "packml"] = "tags"
-    node: Node | None = None
-    """The machine's object in a companion model."""
-    state: Node | None = None
-    states: StateValues | None = None
-    flags: StateFlags | None = None
-
-    job: Node | None = None
-    step: Node | None = None
-    finished_job: Node | None = None
-    finished_step: Node | None = None
-    aborted: Node | None = None
-    aborts: Node | None = None
-    """A counter of the operations that were given up."""
-    remaining: Node | None = None
-    repair: Node | None = None
-    time_unit: Positive = 1.0
-    """The seconds in one count of `remaining` and `repair`."""
-
-    assume: Literal["planned_order", "arrival_order", "one_at_a_time"] | None = None
-    """Which part the machine works on, where no tag says."""
-    dispatch: DispatchTags | None = None
-    """Write the next job to these tags."""
-    job_management: bool = False
-    """Store the next job as a Machinery job order, and follow it in the machine's job list."""
-
-    @model_validator(mode="after")
-    def _fits_profile(self) -> "MachineConfig":
-        given = {key for key in ("node", "state", "states", "flags") if getattr(self, key)}
-        forms = {"tags": [["state", "states"], ["flags"]], "packml": [["node"], ["state"]]}
-        allowed = forms.get(self.profile, [["node"]])
-        if given not in map(set, allowed):
-            raise ValueError(f"the profile {self.profile} takes {', or '.join(map(' and '.join, allowed))}")
-        for step, job in (("step", "job"), ("finished_step", "finished_job")):
-            if getattr(self, step) and not getattr(self, job):
-                raise PlaceError((step,), f"{step} needs {job}")
-        if self.job_management and self.profile not in ("machinery", "machine_tool"):
-            raise PlaceError(("job_management",), "job_management needs the profile machinery or machine_tool")
-        if self.job_management and self.dispatch:
-            raise PlaceError(("job_management",), "choose between dispatch and job_management")
-        return self
-
-
-class ServerConfig(_Section):
+class ServerConfig(Section):
     name: Name
-    url: Annotated[_Text, AfterValidator(check_url)]
+    url: Annotated[Text, AfterValidator(check_url)]
     security: Security
     user: User | None = None
     timeout: Number = Field(default=5.0, ge=0.2, le=600)
@@ -217,6 +94,8 @@ class ServerConfig(_Section):
     interval: Number = Field(default=0.025, ge=0.005, le=10)
     """Seconds between the server's messages with changes. It may choose more."""
     machines: dict[Name, MachineConfig] = Field(default={}, max_length=MAX_MACHINES)
+    stations: dict[Name, StationConfig] = Field(default={}, max_length=MAX_MACHINES)
+    """The sensors of machines, stores and other stations."""
 
     @model_validator(mode="before")
     @classmethod
@@ -234,24 +113,28 @@ class ServerConfig(_Section):
         return self
 
 
-class PlcConfig(_Section):
+class PlcConfig(Section):
     version: Literal[1] = 1
     servers: tuple[ServerConfig, ...] = Field(min_length=1, max_length=MAX_MACHINES)
 
     @model_validator(mode="after")
     def _each_once(self) -> "PlcConfig":
         require_unique([server.name for server in self.servers], "servers")
-        owner: dict[str, str] = {}
+        owner: dict[tuple[str, str], str] = {}
         for index, server in enumerate(self.servers):
-            for machine in server.machines:
-                if owner.setdefault(machine, server.name) != server.name:
-                    raise PlaceError(("servers", index, "machines", machine), f"already on server {owner[machine]!r}")
+            for entry in [(kind, name) for kind in ("machines", "stations") for name in getattr(server, kind)]:
+                if owner.setdefault(entry, server.name) != server.name:
+                    raise PlaceError(("servers", index, *entry), f"already on server {owner[entry]!r}")
             _require_own_dispatch_tags(server, index)
         return self
 
     @property
     def machines(self) -> dict[str, MachineConfig]:
         return {name: machine for server in self.servers for name, machine in server.machines.items()}
+
+    @property
+    def stations(self) -> dict[str, StationConfig]:
+        return {name: station for server in self.servers for name, station in server.stations.items()}
 
     @property
     def dispatched(self) -> frozenset[str]:
@@ -267,20 +150,53 @@ class PlcConfig(_Section):
         return _anchored(self, Path(path).absolute().parent)
 
     def require_machines_of(self, shop: Shop) -> None:
+        """Raises `InputError` unless the machines here are exactly those of the shop that are not manual."""
         machines = self.machines
-        if extra := [name for name in machines if name not in shop.machine]:
-            raise InputError(f"the PLC configuration names machines that the shop lacks: {', '.join(extra[:10])}")
-        if missing := [name for name in shop.machine if name not in machines]:
-            raise InputError(f"the PLC configuration lacks machines of the shop: {', '.join(missing[:10])}")
+        _refuse([name for name in machines if name not in shop.machine], "names machines that the shop lacks")
+        _refuse(
+            [name for name in machines if shop.machine[name].manual],
+            "names manual machines, whose work people report",
+            "; take them out of `machines` (sensors go under `stations`), or drop `manual` in the shop file",
+        )
+        _refuse(
+            [machine.name for machine in shop.machines if not machine.manual and machine.name not in machines],
+            "lacks machines of the shop",
+            "; a machine with no PLC needs `manual: true` in the shop file",
+        )
+
+    def _require_stations_of(self, shop: Shop) -> None:
+        """Raises `InputError` unless the shop has each station here, with as many places as it has tags for them."""
+        _refuse(
+            [name for name in self.stations if name not in shop.station_names], "names stations that the shop lacks"
+        )
+        for name, station in self.stations.items():
+            if station.filled and len(station.filled) != shop.places.get(name, len(station.filled)):
+                raise InputError(
+                    f"the PLC configuration needs one tag in `filled` for each place of {name}: "
+                    f"it lists {len(station.filled)}, and the shop file says `places: {shop.places[name]}`"
+                )
+
+    def require_fit(self, shop: Shop) -> None:
+        """Raises `InputError` where this and the shop file disagree."""
+        self.require_machines_of(shop)
+        self._require_stations_of(shop)
+
+
+NO_PLCS = PlcConfig.model_construct(servers=())
+"""For a shop whose machines are all manual. A file must name a server."""
+
+
+def _refuse(names: list[str], fault: str, advice: str = "") -> None:
+    if names:
+        raise InputError(f"the PLC configuration {fault}: {', '.join(names[:10])}{advice}")
 
 
 def _require_own_dispatch_tags(server: ServerConfig, index: int) -> None:
     """A copied line that was not edited would send one machine another's jobs, or overwrite what it reports."""
     taken = {
-        parse_address(node): f"also read as {key} of {name}"
-        for name, machine in server.machines.items()
-        for key in PLAIN_TAGS
-        if (node := getattr(machine, key))
+        parse_address(node): f"also read as {'a flag' if role == node else role} of {name}"
+        for name, entry in (*server.machines.items(), *server.stations.items())
+        for role, node in entry.nodes.items()
     }
     for name, machine in server.machines.items():
         for key, node in machine.dispatch or ():

@@ -8,13 +8,13 @@ from asyncua import ua
 from asyncua.common.ua_utils import data_type_to_variant_type
 
 from .binding import Binding, find_variables
-from .config import DispatchTags
 from .errors import PlcError, status_name
 from .job_orders import OrderState, encode_order, order_id
 from .machine import Machine
 from .nodes import Browser
 from .session import Session, content, is_good
 from .standards import JOB_CONTROL, path
+from .tags import DispatchTags
 
 _INTEGER_RANGES = {
     ua.VariantType[name]: range(-(2 ** (bits - 1)), 2 ** (bits - 1)) if signed else range(2**bits)

@@ -1,4 +1,4 @@
-"""Brings the values of a server's variables to its machines, for as long as one session lasts."""
+"""Brings the values of a server's variables to its machines and stations, for as long as one session lasts."""
 
 import asyncio
 import math
@@ -13,11 +13,12 @@ from asyncua import ua
 from .config import ServerConfig
 from .errors import PlcError, Refusal, status_name
 from .job_orders import decode_states
-from .machine import Machine
 from .moments import Change, Moments
-from .profiles import GAUGES, Bad
+from .profiles import GAUGES
 from .session import Session, content, is_good
+from .source import Source
 from .standards import STATE_NAMES
+from .values import Bad
 
 MIN_POLL_SECONDS = 0.1
 MAX_SETTLE_SECONDS = 2.0
@@ -26,7 +27,7 @@ _GONE = Bad("BadNodeIdUnknown")
 
 @dataclass(eq=False)
 class _Followed:
-    machine: Machine
+    source: Source
     nodes: dict[str, ua.NodeId]
     moments: Moments
     latest: dict[str, Any] = field(default_factory=dict)
@@ -38,7 +39,7 @@ class _Followed:
 class Feed:
     def __init__(self, session: Session, server: ServerConfig) -> None:
         self._session, self._server = session, server
-        self._followed: dict[str, _Followed] = {}
+        self._followed: list[_Followed] = []
         self._handles: dict[int, tuple[_Followed, str]] = {}
         self._next_handle = count(1)
         self._messages: asyncio.Queue[ua.PublishResult] = asyncio.Queue()
@@ -55,14 +56,14 @@ class Feed:
             self._refusal = status_name(error.code)
         self._heard = time.monotonic()
 
-    async def add(self, machine: Machine, nodes: dict[str, ua.NodeId]) -> None:
-        followed = _Followed(machine, nodes, Moments(MAX_SETTLE_SECONDS, GAUGES))
-        machine.expect(set(nodes))
+    async def add(self, source: Source, nodes: dict[str, ua.NodeId]) -> None:
+        followed = _Followed(source, nodes, Moments(MAX_SETTLE_SECONDS, GAUGES))
+        source.expect(set(nodes))
         try:
             await self._monitor(followed)
         except Refusal as reason:
             self._poll_instead(followed, f"the server refuses to monitor its tags ({reason})")
-        self._followed[machine.name] = followed
+        self._followed.append(followed)
 
     async def _monitor(self, followed: _Followed) -> None:
         if not self._subscription:
@@ -79,7 +80,7 @@ class Feed:
 
     def close(self) -> None:
         """Passes on what has settled. A moment that the loss may have cut in two is dropped."""
-        for followed in {*self._followed.values(), *(followed for followed, _ in self._handles.values())}:
+        for followed in {*self._followed, *(followed for followed, _ in self._handles.values())}:
             self._release(followed, time.monotonic())
             if followed.timer:
                 followed.timer.cancel()
@@ -113,7 +114,7 @@ class Feed:
                 raise PlcError("the subscription has gone silent")
         for followed, values in await self._read(polled=False):
             if _GONE in values.values() and _GONE not in followed.latest.values():
-                raise PlcError(f"a tag of {followed.machine.name} has vanished")
+                raise PlcError(f"a tag of {followed.source.name} has vanished")
             now = time.monotonic()
             differing = [role for role, value in values.items() if _differs(followed, role, value)]
             followed.differing_since = {role: followed.differing_since.get(role, now) for role in differing}
@@ -122,14 +123,14 @@ class Feed:
                 self._poll_instead(followed, "its subscription missed a change")
 
     def _poll_instead(self, followed: _Followed, reason: str) -> None:
-        """All of a machine's tags, since a mix of both ways would tear them apart."""
+        """All of a source's tags, since a mix of both ways would tear them apart."""
         self._handles = {handle: entry for handle, entry in self._handles.items() if entry[0] is not followed}
         self._release(followed, math.inf)
-        followed.polled, followed.machine.polled_because = True, reason
+        followed.polled, followed.source.polled_because = True, reason
         followed.moments = Moments(1.5 * self._poll_seconds, GAUGES)
 
     async def _read(self, *, polled: bool) -> list[tuple[_Followed, dict[str, Any]]]:
-        chosen = [followed for followed in self._followed.values() if followed.polled == polled]
+        chosen = [followed for followed in self._followed if followed.polled == polled]
         groups = await self._session.read_groups([list(followed.nodes.values()) for followed in chosen])
         return [
             (followed, {role: await self._plain(role, new) for role, new in zip(followed.nodes, group, strict=True)})
@@ -147,7 +148,7 @@ class Feed:
 
     def _release(self, followed: _Followed, now: float) -> None:
         for moment in followed.moments.take(now):
-            followed.machine.update(moment)
+            followed.source.update(moment)
         if followed.timer:
             followed.timer.cancel()
         if (due := followed.moments.due()) is not None:

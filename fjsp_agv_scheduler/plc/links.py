@@ -6,10 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ..model.shop import Shop
-from ..model.signals import Health, MachinePlan, MachineReport
+from ..model.signals import Health, MachinePlan
 from .config import PlcConfig
 from .security import Credentials
 from .server import ServerLink, cancel_all
+from .source import Report, subject
 
 MAX_WAITING_REPORTS = 100_000
 LOGOUT_SECONDS = 1.0
@@ -22,11 +23,11 @@ class PlcLinks:
         `wake` is called, on the links' thread, when there is something to poll.
         """
         if shop:
-            config.require_machines_of(shop)
+            config.require_fit(shop)
         for server in config.servers:
             Credentials(server)
         self._lock = threading.Lock()
-        self._reports: list[MachineReport] = []
+        self._reports: list[Report] = []
         self._wake: Callable[[], object] | None = None
         self._links = [ServerLink(one, shop.seconds_per_unit if shop else 1.0, self._keep) for one in config.servers]
         self._wake = wake
@@ -46,7 +47,7 @@ class PlcLinks:
             self._first_plan = plan
         self._call(lambda: self._follow(plan))
 
-    def poll(self) -> list[MachineReport]:
+    def poll(self) -> list[Report]:
         with self._lock:
             reports, self._reports = self._reports, []
         return reports
@@ -83,10 +84,10 @@ class PlcLinks:
             for machine in link.machines:
                 machine.follow(plan)
 
-    def _keep(self, report: MachineReport) -> None:
+    def _keep(self, report: Report) -> None:
         with self._lock:
             self._reports.append(report)
-            if len(self._reports) > MAX_WAITING_REPORTS:  # nobody polls; each machine's last report says it all
-                self._reports = list({waiting.machine: waiting for waiting in self._reports}.values())
+            if len(self._reports) > MAX_WAITING_REPORTS:  # nobody polls; the last report of each says it all
+                self._reports = list({subject(waiting): waiting for waiting in self._reports}.values())
         if self._wake:
             self._wake()

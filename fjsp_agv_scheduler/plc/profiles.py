@@ -2,34 +2,18 @@
 
 import math
 import re
-import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from ..model.base import MAX_TIME
 from ..model.signals import MachineReport, MachineState, OperationRef
-from .config import MachineConfig, StateFlags, value_key
 from .job_orders import JobList
 from .standards import PACKML_STATES, STATE_MACHINES, TOOL_MODES, UNIT_MODES
+from .tags import MachineConfig, StateFlags, value_key
+from .values import Unreadable, Values, good, holds, truth, unexpected, whole_number
 
 IDLE, SETUP, BUSY, DOWN = MachineState.IDLE, MachineState.SETUP, MachineState.BUSY, MachineState.DOWN
 GAUGES = ("remaining", "repair")
-
-
-@dataclass(frozen=True)
-class Bad:
-    """In place of a value whose quality is bad or uncertain."""
-
-    status: str
-
-
-class Unreadable(Exception):
-    """The values do not tell the state."""
-
-
-Values = Mapping[str, Any]
-"""By role. A state's id is given as that state's name, and localised text as text."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +38,7 @@ class Interpreter:
         self._follow(reading)
         try:
             current, finished, aborted = _work(values)
-            aborts = _count(values, "aborts")
+            aborts = whole_number(values, "aborts")
         except Unreadable:
             if reading.state is not DOWN:
                 raise
@@ -87,66 +71,41 @@ class Interpreter:
         return min(value * self._scale, MAX_TIME)
 
 
-def _good(values: Values, role: str) -> Any:
-    if isinstance(value := values[role], Bad):
-        raise Unreadable(f"{role} has bad quality ({value.status})")
-    return value
-
-
-def _unexpected(role: str, value: object) -> Unreadable:
-    return Unreadable(f"{role} has the unexpected value {reprlib.repr(value)}")
-
-
-def _truth(values: Values, role: str) -> bool:
-    if not isinstance(value := _good(values, role), int):
-        raise _unexpected(role, value)
-    return bool(value)
-
-
-def _count(values: Values, role: str) -> int | None:
-    if role not in values:
-        return None
-    value = _good(values, role)
-    if isinstance(value, bool) or not re.fullmatch("-?[0-9]{1,20}", number := value_key(value)):
-        raise _unexpected(role, value)
-    return int(number)
-
-
 def _work(values: Values) -> tuple[OperationRef | None, OperationRef | None, bool]:
-    orders = _good(values, "JobOrderList") if "JobOrderList" in values else JobList()
+    orders = good(values, "JobOrderList") if "JobOrderList" in values else JobList()
     current = _operation(values, "job" if "job" in values else "JobIdentifier", "step")
     finished = _operation(values, "finished_job", "finished_step")
-    aborted = "aborted" in values and _truth(values, "aborted")
+    aborted = "aborted" in values and truth(values, "aborted")
     if "job" not in values and "JobOrderList" in values:
         current = orders.current
     return current, finished or orders.finished, aborted or orders.aborted
 
 
 def _operation(values: Values, job_role: str, step_role: str) -> OperationRef | None:
-    job = _good(values, job_role) if job_role in values else None
+    job = good(values, job_role) if job_role in values else None
     if isinstance(job, bool) or not isinstance(job, str | int | None):
-        raise _unexpected(job_role, job)
+        raise unexpected(job_role, job)
     if not (name := str(job or "").partition("\0")[0].strip()):
         return None
-    step = _good(values, step_role) if step_role in values else 0
+    step = good(values, step_role) if step_role in values else 0
     if not re.fullmatch("-?[0-9]{1,9}", number := value_key(step or 0) or "0"):
-        raise _unexpected(step_role, step)
+        raise unexpected(step_role, step)
     return OperationRef(name, int(number) if int(number) > 0 else None)
 
 
 def _tags(config: MachineConfig, values: Values) -> _Reading:
     if config.flags:
         return _flags(config.flags, values)
-    value = _good(values, "state")
+    value = good(values, "state")
     for word, choices in config.states or ():
         if value_key(value) in map(value_key, choices):
             return _Reading(IDLE, aborted=True) if word == "aborted" else _Reading(MachineState(word))
-    raise _unexpected("state", value)
+    raise unexpected("state", value)
 
 
 def _flags(flags: StateFlags, values: Values) -> _Reading:
     for word, tags in flags:
-        if any(_truth(values, tag.removeprefix("not ")) != tag.startswith("not ") for tag in tags):
+        if any(holds(values, tag) for tag in tags):
             return _Reading(MachineState(word))
     if flags.idle:
         raise Unreadable("none of the flags is true")
@@ -168,9 +127,9 @@ def _state(values: Values, part: str, *, optional: bool = False) -> str | None:
             return None
         raise Unreadable(f"{part} has not been set")
     for role in (role for role in ways if role in values):
-        if values[role] is not None and (name := _named(_good(values, role), machine.numbers)):
+        if values[role] is not None and (name := _named(good(values, role), machine.numbers)):
             return name
-    raise _unexpected(part, values[part])
+    raise unexpected(part, values[part])
 
 
 def _machinery(config: MachineConfig, values: Values) -> _Reading:
@@ -191,7 +150,7 @@ def _machine_tool(config: MachineConfig, values: Values) -> _Reading:
     names = {
         _state(values, "MachineryItemState", optional=True),
         _state(values, "MachineryOperationMode", optional=True),
-        _named(_good(values, "OperationMode"), TOOL_MODES),
+        _named(good(values, "OperationMode"), TOOL_MODES),
     }
     if program == "Interrupted" or names & {"NotAvailable", "OutOfService", "Maintenance", "Service"}:
         state = DOWN
@@ -215,17 +174,17 @@ _PACKML_READINGS = {
 
 def _packml(config: MachineConfig, values: Values) -> _Reading:
     if config.state:
-        name = _named(_good(values, "state"), PACKML_STATES)
+        name = _named(good(values, "state"), PACKML_STATES)
     else:
         # An inner state machine keeps its last state while the outer one is elsewhere.
         name = _state(values, "BaseStateMachine")
         name = _state(values, "MachineState") if name == "Cleared" else name
         name = _state(values, "ExecuteState") if name == "Running" else name
     if name not in _PACKML_READINGS:
-        raise _unexpected("state", values.get("state", name))
+        raise unexpected("state", values.get("state", name))
     reading = _PACKML_READINGS[name]
     if reading.state is not DOWN and "UnitModeCurrent" in values:
-        mode = _named(_good(values, "UnitModeCurrent"), UNIT_MODES)
+        mode = _named(good(values, "UnitModeCurrent"), UNIT_MODES)
         return {"Maintenance": _Reading(DOWN), "Manual": _Reading(SETUP)}.get(mode or "", reading)
     return reading
 

@@ -1,25 +1,27 @@
-"""The link to one server: connect, find the machines, follow them, and start over on any loss."""
+"""The link to one server: connect, find the machines and stations, follow them, and start over on any loss."""
 
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from datetime import datetime, timezone
-from typing import Any
+from typing import Any, TypeVar
 
 from asyncua import ua
 
 from ..model.base import InputError
-from ..model.signals import Health, Level, MachineReport
-from .binding import bind
+from ..model.signals import Health, Level
+from .binding import bind, find_variables
 from .config import ServerConfig
 from .dispatch import Dispatcher, dispatcher_for
 from .errors import TIMEOUTS, PlcError, explain, is_refusal
 from .feed import Feed
-from .machine import NO_VALUE_YET, Machine
+from .machine import Machine
 from .nodes import Browser
 from .session import NAMESPACES, Session, content
+from .source import NO_VALUE_YET, Report, Source
+from .station import Station
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +31,7 @@ LONGEST_RETRY_AFTER_REFUSAL = 30.0
 LOOK_AGAIN_SECONDS = 2.0
 CLOCK_TOLERANCE_SECONDS = 30.0
 
+_Found = TypeVar("_Found")
 _SERVER_STATE = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerStatus_State))
 _SERVER_TIME = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerStatus_CurrentTime))
 
@@ -36,15 +39,17 @@ _SERVER_TIME = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerStatus_CurrentTime))
 class ServerLink:
     """Only `health` may be called from another thread."""
 
-    def __init__(self, config: ServerConfig, seconds_per_unit: float, emit: Callable[[MachineReport], None]) -> None:
+    def __init__(self, config: ServerConfig, seconds_per_unit: float, emit: Callable[[Report], None]) -> None:
         self._config = config
         self.machines = [Machine(name, one, seconds_per_unit, emit) for name, one in config.machines.items()]
+        self._stations = [Station(name, one, emit) for name, one in config.stations.items()]
+        self._sources: list[Source] = [*self.machines, *self._stations]
         self._health = Health(f"plc server {config.name}", Level.WARN, "connecting")
         self._abandoned: Session | None = None
         self._delay = FIRST_RETRY_SECONDS
 
     def health(self) -> list[Health]:
-        return [self._health, *(machine.health() for machine in self.machines)]
+        return [self._health, *(source.health() for source in self._sources)]
 
     async def run(self) -> None:
         while True:
@@ -71,12 +76,13 @@ class ServerLink:
                 self._abandoned = session if session.abandoned else None
 
     async def _serve(self, session: Session) -> None:
-        for machine in self.machines:
-            machine.lose(NO_VALUE_YET)
+        for source in self._sources:
+            source.lose(NO_VALUE_YET)
         feed = Feed(session, self._config)
         await feed.start()
         finding = asyncio.Lock()  # small servers take few requests at a time
         tending = [_tend(session, feed, machine, finding) for machine in self.machines]
+        tending += [_find_sensors(session, feed, station, finding) for station in self._stations]
         try:
             await _until_one_fails(
                 session.stay_open(), self._watch(session, feed), feed.listen(), feed.poll(), *tending
@@ -100,8 +106,8 @@ class ServerLink:
 
     def _lose(self, error: Exception) -> None:
         self._set_health(Level.ERROR, str(error) if isinstance(error, InputError) else explain(error))
-        for machine in self.machines:
-            machine.lose(f"no link to server {self._config.name}")
+        for source in self._sources:
+            source.lose(f"no link to server {self._config.name}")
 
     def _set_health(self, level: Level, message: str) -> None:
         before, self._health = self._health, Health(self._health.name, level, message)
@@ -109,20 +115,36 @@ class ServerLink:
             log.log(logging.INFO if level is Level.OK else logging.WARNING, "%s: %s", before.name, message)
 
 
-async def _tend(session: Session, feed: Feed, machine: Machine, finding: asyncio.Lock) -> None:
-    """Looks for the machine's nodes until they are there, then follows it and gives it work."""
+async def _until_found(find: Callable[[], Awaitable[_Found]], source: Source, finding: asyncio.Lock) -> _Found:
+    """Looks for a source's nodes until they are there."""
     while True:
         try:
             async with finding:
-                binding = await bind(Browser(session), machine.config)
-                dispatcher = dispatcher_for(session, machine, binding)
-                if dispatcher:
-                    await _attempt(dispatcher.prepare(), machine)
-                await feed.add(machine, binding.variables)
-            break
+                return await find()
         except (PlcError, ua.UaStatusCodeError) as error:
-            machine.lose(explain(error))
+            source.lose(explain(error))
         await asyncio.sleep(LOOK_AGAIN_SECONDS)
+
+
+async def _find_sensors(session: Session, feed: Feed, station: Station, finding: asyncio.Lock) -> None:
+    async def find() -> None:
+        await feed.add(station, await find_variables(Browser(session), station.config.nodes))
+
+    await _until_found(find, station, finding)
+
+
+async def _tend(session: Session, feed: Feed, machine: Machine, finding: asyncio.Lock) -> None:
+    """Finds the machine, then follows it and gives it work."""
+
+    async def find() -> Dispatcher | None:
+        binding = await bind(Browser(session), machine.config)
+        dispatcher = dispatcher_for(session, machine, binding)
+        if dispatcher:
+            await _attempt(dispatcher.prepare(), machine)
+        await feed.add(machine, binding.variables)
+        return dispatcher
+
+    dispatcher = await _until_found(find, machine, finding)
     while dispatcher:
         machine.news.clear()
         await _attempt(_dispatch(dispatcher, machine), machine)

@@ -89,12 +89,27 @@ def _transport(order: TransportOrder, stamped: Callable[[float], Time]) -> msg.T
     )
 
 
-def transport_plan_from(plan: msg.TransportPlan, timebase: Timebase) -> TransportPlan:
-    sequences = {row.agv: tuple(_transport_from(t, timebase) for t in row.transports) for row in plan.sequences}
+def fleet_plan(plan: TransportPlan, message: msg.TransportPlan) -> msg.FleetPlan:
+    """`message`, which was made from `plan`, with the products. The two share their rows, which are slow to build."""
+    sequences = []
+    for row in message.sequences:
+        pairs = zip(row.transports, plan.sequences[row.agv], strict=True)
+        transports = [msg.FleetTransport(transport=transport, product=order.product) for transport, order in pairs]
+        sequences.append(msg.FleetSequence(agv=row.agv, transports=transports))
+    return msg.FleetPlan(
+        header=message.header, run_id=plan.run_id, revision=plan.revision, reason=plan.reason, sequences=sequences
+    )
+
+
+def transport_plan_from(plan: msg.FleetPlan, timebase: Timebase) -> TransportPlan:
+    sequences = {
+        row.agv: tuple(_transport_from(each.transport, each.product, timebase) for each in row.transports)
+        for row in plan.sequences
+    }
     return TransportPlan(plan.run_id, plan.revision, plan.reason, sequences)
 
 
-def _transport_from(transport: msg.Transport, timebase: Timebase) -> TransportOrder:
+def _transport_from(transport: msg.Transport, product: str, timebase: Timebase) -> TransportOrder:
     return TransportOrder(
         id=transport.id,
         job=transport.job,
@@ -109,6 +124,7 @@ def _transport_from(transport: msg.Transport, timebase: Timebase) -> TransportOr
         cancel=transport.cancel,
         charge_to=transport.charge_to if transport.kind == msg.Transport.KIND_CHARGE else None,
         on_board=transport.on_board,
+        product=product,
     )
 
 

@@ -1,4 +1,4 @@
-"""The fleet behind our own messages: `transport_plan` out, `fleet_status` in."""
+"""The fleet behind our own messages: `transport_plan` and `fleet_plan` out, `fleet_status` in."""
 
 import math
 import time
@@ -14,6 +14,7 @@ from ..model.shop import Shop
 from ..model.signals import AgvReport, AgvState, Health, Level, TransportPlan
 from ..runtime.clock import Timebase
 from . import convert, topics
+from .fleet_setup import NodeFleetSetup
 
 
 @dataclass
@@ -50,11 +51,14 @@ class RosFleet:
     def start(self) -> None:
         self._heard = {agv: _Heard(self._clock()) for agv in self._agvs}
         self._publisher = self._node.create_publisher(msg.TransportPlan, topics.TRANSPORT_PLAN, topics.LATCHED)
+        self._with_products = self._node.create_publisher(msg.FleetPlan, topics.FLEET_PLAN, topics.LATCHED)
         self._status = self._node.create_subscription(msg.FleetStatus, topics.FLEET_STATUS, self._take, topics.STREAM)
         self._started = True
 
     def send(self, plan: TransportPlan) -> None:
-        self._publisher.publish(convert.transport_plan(plan, self._node.get_clock().now().to_msg(), self._timebase))
+        message = convert.transport_plan(plan, self._node.get_clock().now().to_msg(), self._timebase)
+        self._publisher.publish(message)
+        self._with_products.publish(convert.fleet_plan(plan, message))
 
     def poll(self) -> list[AgvReport]:
         for agv, heard in self._heard.items():
@@ -70,6 +74,7 @@ class RosFleet:
     def close(self) -> None:
         if self._started:
             self._node.destroy_publisher(self._publisher)
+            self._node.destroy_publisher(self._with_products)
             self._node.destroy_subscription(self._status)
         self._started = False
 
@@ -113,3 +118,8 @@ class RosFleet:
             heard.at, heard.silent = self._clock(), False
         heard.stamp, heard.our_time, heard.earlier_stamp = stamp, our_time, math.inf
         return not heard.silent
+
+
+def create(setup: NodeFleetSetup) -> RosFleet:
+    """The adapter named `ros`."""
+    return RosFleet(setup.node, setup.shop, setup.timebase, setup.silence, wake=setup.wake)

@@ -9,7 +9,7 @@ from ..model.base import InputError
 from ..model.shop import Job
 from ..model.signals import Result
 from ..runtime.clock import Timebase
-from .convert import nanoseconds, stamp, time_from
+from .convert import nanoseconds, stamp, time_from, value_from
 
 
 def submit_job(job: Job, timebase: Timebase) -> srv.SubmitJob.Request:
@@ -57,7 +57,17 @@ def event_from(request: Any, timebase: Timebase) -> events.Request:
         case srv.Reschedule.Request():
             note = "".join(letter if letter.isprintable() else " " for letter in request.note[:200]).strip()
             return events.Reschedule(f"a request ({note})") if note else events.Reschedule()
+        case srv.ReportWork.Request():
+            return _work_from(request)
     return _correction_from(request)
+
+
+def _work_from(request: srv.ReportWork.Request) -> events.ReportWork:
+    try:
+        work = value_from(srv.ReportWork.Request, "WORK", events.Work, request.work)
+    except ValueError:
+        raise InputError(f"work must be 1 (started), 2 (finished) or 3 (aborted), not {request.work}") from None
+    return events.ReportWork(request.machine, work, request.job or None)
 
 
 def _correction_from(request: srv.Correct.Request) -> events.Request:
@@ -72,6 +82,8 @@ def _correction_from(request: srv.Correct.Request) -> events.Request:
             return events.EndTransport(request.transport, Result.DONE)
         case request.ACTION_ABANDON_TRANSPORT:
             return events.EndTransport(request.transport, Result.CANCELLED)
+        case request.ACTION_REMOVE_PART:
+            return events.RemovePart(request.job)
     raise InputError(f"{request.action} is not an action")
 
 

@@ -14,9 +14,11 @@ from ..fleet.rmf.config import RmfConfig
 from ..fleet.rmf.core import RmfCore
 from ..fleet.rmf.messages import RobotState
 from ..fleet.rmf.robot import Record
+from ..formats.documents import load_document
 from ..model.base import InputError
 from ..model.shop import Shop
 from ..model.signals import AgvReport, Health, TransportPlan
+from .fleet_setup import NodeFleetSetup
 
 try:
     from rmf_fleet_msgs.msg import FleetState
@@ -127,3 +129,8 @@ class RmfFleet:
 
     def _on_update(self, message: String) -> None:
         self._core.on_update(message.data, self._clock())
+
+
+def create(setup: NodeFleetSetup) -> RmfFleet:
+    """The adapter named `rmf`."""
+    return RmfFleet(setup.node, load_document(setup.config, RmfConfig), setup.shop, memory=setup.memory)

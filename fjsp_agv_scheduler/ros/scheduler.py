@@ -18,15 +18,15 @@ from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackRet
 
 from .. import msg, srv
 from ..control.events import TryLater
-from ..formats.documents import load_document
+from ..fleet.adapters import create_fleet
 from ..model.base import InputError
-from ..model.signals import Fleet, Health, Level, MachinePlan
+from ..model.signals import Health, Level, MachinePlan
 from ..runtime.loop import Links
 from ..runtime.run import Run
 from ..runtime.settings import SchedulerSettings
 from ..solver.api import warm_up
 from . import convert, parameters, process, requests, topics, views
-from .fleet import RosFleet
+from .fleet_setup import NodeFleetSetup
 
 _STEP_SECONDS = 0.05
 _STATUS_SECONDS = 1.0
@@ -36,6 +36,7 @@ _SERVICES = {
     topics.CANCEL_JOB: srv.CancelJob,
     topics.RESCHEDULE: srv.Reschedule,
     topics.CORRECT: srv.Correct,
+    topics.REPORT_WORK: srv.ReportWork,
 }
 _log = logging.getLogger(__package__)  # `__name__` is not ours under `python -m`.
 
@@ -107,11 +108,7 @@ class SchedulerNode(LifecycleNode):
             self._publish_machine_plan,
             real_time=real_time,
         )
-        try:
-            self._links = self._make_links(self._run)
-        except ModuleNotFoundError as error:
-            extra = f"'fjsp-agv-scheduler[{settings.fleet}]'"
-            raise InputError(f"the {settings.fleet} fleet needs {error.name}: pip install {extra}") from None
+        self._links = self._make_links(self._run)
 
     def _activate(self) -> None:
         assert self._run
@@ -144,18 +141,16 @@ class SchedulerNode(LifecycleNode):
         return run.loop.worker.ready or run.loop.worker.failures >= _COMPILE_ATTEMPTS
 
     def _make_links(self, run: Run) -> Links:
-        fleet: Fleet
-        if run.settings.fleet == "rmf":
-            from ..fleet.rmf.config import RmfConfig
-            from .rmf import RmfFleet
-
-            config = load_document(run.settings.fleet_config, RmfConfig)
-            fleet = RmfFleet(self, config, run.shop, memory=run.fleet_memory)
-        elif run.settings.fleet == "vda5050":
-            fleet = run.vda5050_fleet()
-        else:
-            fleet = RosFleet(self, run.shop, run.timebase, run.settings.fleet_silence, wake=self._wake)
-        return Links(run.machines(), fleet)
+        setup = NodeFleetSetup(
+            run.shop,
+            run.settings.fleet_config,
+            run.fleet_memory,
+            node=self,
+            timebase=run.timebase,
+            silence=run.settings.fleet_silence,
+            wake=self._wake,
+        )
+        return Links(run.machines(), create_fleet(run.settings.fleet, setup))
 
     def _step(self) -> None:
         try:

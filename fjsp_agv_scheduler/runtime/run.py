@@ -7,14 +7,16 @@ from pathlib import Path
 
 from ..control.settings import ControlSettings
 from ..control.status import ShopStatus
+from ..fleet.adapters import find_adapter
 from ..formats.documents import load_document
 from ..formats.files import resolve
 from ..formats.load import load_shop
 from ..journal.durable import DurableController
 from ..model.base import InputError
-from ..model.signals import Fleet, MachinePlan, Machines
-from ..plc.config import PlcConfig
+from ..model.signals import MachinePlan, Machines
+from ..plc.config import NO_PLCS, PlcConfig
 from ..plc.links import PlcLinks
+from ..solver.algorithms import require_plannable
 from ..solver.api import repair
 from .clock import RunClock, Timebase
 from .loop import Loop
@@ -39,11 +41,10 @@ class Run:
     ) -> None:
         self.settings, self._wake = settings, wake
         self.shop = load_shop(settings.shop)
-        plc_path = resolve(settings.plc_config)
-        self._plcs = load_document(plc_path, PlcConfig).beside(plc_path)
+        require_plannable(settings.algorithm, self.shop)
+        find_adapter(settings.fleet, settings.fleet_config)
+        self._plcs = self._read_plcs()
         self.machines()  # Whether the two files agree is known before a journal is made.
-        if settings.fleet != "ros" and not settings.fleet_config:
-            raise InputError(f"parameter fleet_config: the {settings.fleet} fleet needs a file")
         with ExitStack() as undo:
             controller = undo.enter_context(self._open_controller(read_ns()))
             self.timebase = Timebase(round(controller.epoch * 1e9), self.shop.seconds_per_unit)
@@ -65,14 +66,16 @@ class Run:
         return self.journal.with_name(self.journal.name + ".fleet") if self.journal else None
 
     def machines(self) -> Machines:
+        """New links to the PLCs, not yet started."""
         return PlcLinks(self._plcs, self.shop, wake=self._wake)
 
-    def vda5050_fleet(self) -> Fleet:
-        from ..fleet.vda5050.config import Vda5050Config
-        from ..fleet.vda5050.link import Vda5050Fleet
-
-        path = resolve(self.settings.fleet_config)
-        return Vda5050Fleet(load_document(path, Vda5050Config).beside(path), self.shop, memory=self.fleet_memory)
+    def _read_plcs(self) -> PlcConfig:
+        if self.settings.plc_config:
+            path = resolve(self.settings.plc_config)
+            return load_document(path, PlcConfig).beside(path)
+        if automatic := [machine.name for machine in self.shop.machines if not machine.manual]:
+            raise InputError(f"parameter plc_config: it must name a file, since {automatic[0]} is not a manual machine")
+        return NO_PLCS
 
     def _open_controller(self, now_ns: int) -> DurableController:
         zero_ns = moment_ns(self.settings.time_zero) if self.settings.time_zero else now_ns

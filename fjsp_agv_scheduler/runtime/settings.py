@@ -1,7 +1,7 @@
 """Everything that a running scheduler is told. The node offers each field as a parameter."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
@@ -44,9 +44,9 @@ RequiredFile = Annotated[str, AfterValidator(_given), Field(validate_default=Tru
 class SchedulerSettings(Frozen):
     shop: RequiredFile = ""
     """The shop file. Its jobs are accepted when a run starts."""
-    plc_config: RequiredFile = ""
-    """The file that says how to reach each machine over OPC UA."""
-    fleet: Literal["ros", "rmf", "vda5050"] = "ros"
+    plc_config: str = ""
+    """The file that says how to reach each machine over OPC UA. Not needed if all machines are manual."""
+    fleet: str = "ros"
     """Who drives the AGVs: a fleet manager that speaks our messages (ros), Open-RMF (rmf), or vda5050."""
     fleet_config: str = ""
     """The file that rmf and vda5050 need."""

@@ -14,11 +14,12 @@ from asyncua.crypto.permission_rules import User, UserRole
 from cryptography import x509
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
-from fjsp_agv_scheduler.model.signals import MachinePlan, OperationOrder
+from fjsp_agv_scheduler.model.signals import MachinePlan, OperationOrder, StationReport
 from fjsp_agv_scheduler.plc import server as server_module
 from fjsp_agv_scheduler.plc.certificates import der, make_certificate
 from fjsp_agv_scheduler.plc.config import PlcConfig
 from fjsp_agv_scheduler.plc.links import PlcLinks
+from fjsp_agv_scheduler.plc.source import subject
 
 PLANT, OTHER = "urn:example:plant", "urn:example:other"
 STANDARDS = [f"http://opcfoundation.org/UA/{name}/" for name in ("Machinery", "Machinery/Jobs", "ISA95-JOBCONTROL_V2")]
@@ -171,7 +172,17 @@ class Links(PlcLinks):
 
     def reports(self, machine):
         self.seen = [*self.seen, *self.poll()]
-        return [report for report in self.seen if report.machine == machine]
+        return [report for report in self.seen if subject(report) == ("machine", machine)]
+
+    def senses(self, station, **fields):
+        """Waits until this is the station's latest report, and returns all of its reports."""
+
+        def reports():
+            self.seen = [*self.seen, *self.poll()]
+            return [report for report in self.seen if subject(report) == ("station", station)]
+
+        wait(lambda: reports()[-1] == StationReport(station, **fields), lambda: (self.health(), reports()))
+        return reports()
 
     def states(self, machine):
         return [report.state.value for report in self.reports(machine)]

@@ -70,6 +70,8 @@ def test_check_says_exactly_what_is_wrong(plc, relay, command, tmp_path):
         {"name": "up", "url": plc.url, "security": "none", "timeout": 30, "machines": machines},
         {"name": "off", "url": relay.url, "security": "none", "machines": {"lost": good}},
     ]
+    pallet = plc.add(f"{tag}.pallet", True)
+    servers[0]["stations"] = {"good": {"filled": pallet, "handover": f"not {pallet}"}, "rack": {"count": good["job"]}}
     (tmp_path / "plc.json").write_text(json.dumps({"servers": servers}))
     status, shown, _ = command("check", tmp_path / "plc.json", "--wait", 60)
     assert status == 1
@@ -82,6 +84,8 @@ def test_check_says_exactly_what_is_wrong(plc, relay, command, tmp_path):
         "  folder: unknown: Objects/Server: not a variable",
         "  profile: unknown: the machine's object has no BaseStateMachine, which the profile packml needs",
         f"  write: busy, job J4, 90 s to go; cannot dispatch: nsu={PLANT};s={tag}.next: a tag of type Double cannot",
+        "  station good: 1 place filled, handover not allowed",
+        "  station rack: unknown: count has the unexpected value 'J4'",
         "server off: cannot connect (connection refused)",
         "  lost: unknown: no link to server off",
     ]

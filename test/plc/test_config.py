@@ -25,10 +25,14 @@ def machine(**keys):
     return {"machines": {"M1": MACHINE | keys}}
 
 
+def sensors(**keys):
+    return {"stations": {"M1": keys}}
+
+
 def test_the_example_fits_the_case_and_writes_nothing():
     path = config_folder() / "plc.yaml"
     config = load_document(path, PlcConfig).beside(path)
-    config.require_machines_of(load_shop("example:case"))
+    config.require_fit(load_shop("example:case"))
     assert config.dispatched == set()
     assert config.assumptions == {"M2": "arrival_order", "M6": "one_at_a_time"}
     assert config.servers[1].security.trust_store == config_folder().absolute() / "pki/trusted"
@@ -59,6 +63,14 @@ def test_the_port_has_its_usual_default():
         (machine(job_management=True), "needs the profile"),
         (machine(dispatch={"job": "i=2", "step": "ns=0;i=2"}), "already written as job of M1"),
         (machine(job="i=2", dispatch={"job": "i=2"}), "also read"),
+        (machine(flags={"busy": "not i=2"}, state=None, states=None, dispatch={"job": "i=2"}), "read as a flag of M1"),
+        (machine(dispatch={"job": "i=2"}) | sensors(count="i=2"), "also read as count of M1"),
+        (sensors(), "stations.M1: give filled, count or handover"),
+        (sensors(filled="i=2", count="i=3"), "choose between filled and count"),
+        (sensors(filled=["i=2", "not ns=0;i=2"]), "already stands for another place"),
+        (sensors(filled=[f"i={n}" for n in range(1001)]), "1000"),
+        (sensors(handover=True), "stations.M1.handover"),
+        (sensors(count="not i=2"), "count: expected a node"),
         (machine(asume="x"), "did you mean 'assume'"),
     ],
 )
@@ -70,6 +82,39 @@ def test_a_bad_configuration_names_the_cause(change, cause):
 def test_a_machine_is_on_one_server():
     with pytest.raises(InputError, match="already on server 'a'"):
         parse({}, {"name": "b"})
+
+
+def test_a_station_is_on_one_server_which_need_not_be_its_machine_s():
+    elsewhere = {"name": "b", "machines": {}} | sensors(count="i=2")
+    assert parse({}, elsewhere).stations["M1"].count == "i=2"
+    with pytest.raises(InputError, match="stations.M1: already on server 'a'"):
+        parse(sensors(count="i=2"), elsewhere)
+
+
+def cell(*machines):
+    travel = {"stations": ["LU", "M1", "Bench"], "empty": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}
+    return Shop(machines=machines, agvs=["A"], travel=travel, stations={"M1": {"places": 2}})
+
+
+def test_a_manual_machine_has_no_entry_but_may_have_sensors():
+    shop = cell("M1", {"name": "Bench", "manual": True})
+    parse({"stations": {"Bench": {"filled": "i=2"}, "LU": {"handover": "i=3"}}}).require_fit(shop)
+    with pytest.raises(InputError, match="names manual machines, whose work people report: Bench; take them out"):
+        parse({"machines": {"M1": MACHINE, "Bench": MACHINE}}).require_fit(shop)
+    with pytest.raises(InputError, match="Bench; a machine with no PLC needs `manual: true`"):
+        parse({}).require_fit(cell("M1", "Bench"))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"stations": {"Attic": {"count": "i=2"}}}, "names stations that the shop lacks: Attic"),
+        (sensors(filled="i=2"), "each place of M1: it lists 1, and the shop file says `places: 2`"),
+    ],
+)
+def test_sensors_must_fit_the_shop_s_stations(change, cause):
+    with pytest.raises(InputError, match=cause):
+        PlcLinks(parse(change), cell("M1"))
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@ import math
 import pytest
 
 from fjsp_agv_scheduler.model.signals import MachineState, OperationRef
-from fjsp_agv_scheduler.plc.config import MachineConfig
-from fjsp_agv_scheduler.plc.profiles import Bad, Interpreter, Unreadable
+from fjsp_agv_scheduler.plc.profiles import Interpreter
+from fjsp_agv_scheduler.plc.tags import MachineConfig
+from fjsp_agv_scheduler.plc.values import Bad, Unreadable
 
 TAGS = {"state": "i=1", "states": {"idle": [0, "Ready"], "busy": [1, "Run"], "down": -1, "aborted": "010"}}
 BAD = Bad("BadNoCommunication")

@@ -113,12 +113,12 @@ def over_the_wire(message):
 
 
 def test_every_field_survives_the_wire():
-    trip = TransportOrder("r-1", "车门", 2, "M1", "M2", 1.0, 2.5, 4.0, True, True, True, None, True)
+    trip = TransportOrder("r-1", "车门", 2, "M1", "M2", 1.0, 2.5, 4.0, True, True, True, None, True, "door")
     charge = TransportOrder("r-2", "", 0, "", "LU", 4.0, 5.0, 6.0, charge_to=80.0)
     plan = TransportPlan("r", 7, "why", {"AGV1": (trip, charge), "AGV2": ()})
     sent = over_the_wire(convert.transport_plan(plan, Time(), MINUTES))
     assert sent.sequences[0].transports[0].start.sec == 1000 + 150
-    assert convert.transport_plan_from(sent, MINUTES) == plan
+    assert convert.transport_plan_from(over_the_wire(convert.fleet_plan(plan, sent)), MINUTES) == plan
 
     work = MachinePlan("r", 7, {"M1": (OperationOrder("J1", 1, "door", 1.0, 2.0, True, True),)})
     assert convert.machine_plan_from(over_the_wire(convert.machine_plan(work, Time(), MINUTES)), MINUTES) == work
