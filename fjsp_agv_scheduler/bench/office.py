@@ -1,4 +1,4 @@
-"""The simulated plant's office: it sends orders, cancels and verdicts through the scheduler's services."""
+"""The simulated plant's office: it passes orders, and what people on the floor say, to the scheduler's services."""
 
 import logging
 import time
@@ -8,15 +8,17 @@ from typing import Any
 from rclpy.node import Node
 
 from .. import msg, srv
-from ..ros import requests, topics
+from ..control.events import Work
+from ..ros import convert, requests, topics
 from ..runtime.clock import Timebase
-from ..sim.world import JobAdded, JobCancelled, Verdict
+from ..sim.world import JobAdded, JobCancelled, ManualWork, PartRemoved, Verdict
 
-Paperwork = JobAdded | JobCancelled | Verdict
+_FromTheFloor = Verdict | ManualWork | PartRemoved
+Paperwork = JobAdded | JobCancelled | _FromTheFloor
 _ANSWER_SECONDS = 5.0
 _RETRY_SECONDS = 0.2
-_VERDICT_ATTEMPTS = 50
-"""A verdict is refused until the scheduler has heard of the abort, which goes by another way."""
+_FLOOR_ATTEMPTS = 50
+"""A word from the floor is refused until the scheduler has heard of the abort or delivery, which goes another way."""
 _log = logging.getLogger(__name__)
 
 
@@ -28,6 +30,7 @@ class Office:
         self._submit = node.create_client(srv.SubmitJob, topics.SUBMIT_JOB)
         self._cancel = node.create_client(srv.CancelJob, topics.CANCEL_JOB)
         self._correct = node.create_client(srv.Correct, topics.CORRECT)
+        self._report_work = node.create_client(srv.ReportWork, topics.REPORT_WORK)
         self._tray: deque[Paperwork] = deque()
         self._call: Any = None
         self._send_at, self._refusals = 0.0, 0
@@ -53,7 +56,7 @@ class Office:
     def _file(self, answer: msg.Answer) -> None:
         refused = answer.code == msg.Answer.CODE_REFUSED
         self._refusals += refused
-        too_early = refused and isinstance(self._tray[0], Verdict) and self._refusals < _VERDICT_ATTEMPTS
+        too_early = refused and isinstance(self._tray[0], _FromTheFloor) and self._refusals < _FLOOR_ATTEMPTS
         if too_early or answer.code == msg.Answer.CODE_TRY_LATER:
             self._send_at = time.monotonic() + _RETRY_SECONDS
             return
@@ -68,5 +71,10 @@ class Office:
             return self._submit, requests.submit_job(paperwork.job, self._timebase)
         if isinstance(paperwork, JobCancelled):
             return self._cancel, srv.CancelJob.Request(name=paperwork.job)
+        if isinstance(paperwork, ManualWork):
+            work = convert.code(srv.ReportWork.Request, "WORK", Work(paperwork.work))
+            return self._report_work, srv.ReportWork.Request(machine=paperwork.machine, work=work, job=paperwork.job)
+        if isinstance(paperwork, PartRemoved):
+            return self._correct, srv.Correct.Request(action=srv.Correct.Request.ACTION_REMOVE_PART, job=paperwork.job)
         action = srv.Correct.Request.ACTION_REDO_STEP if paperwork.redo else srv.Correct.Request.ACTION_SCRAP_JOB
         return self._correct, srv.Correct.Request(action=action, job=paperwork.job)

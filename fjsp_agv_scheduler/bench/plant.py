@@ -17,7 +17,7 @@ from ..formats.load import load_shop
 from ..formats.plans import save_plan
 from ..model.plan import Plan
 from ..model.shop import Shop
-from ..model.signals import AgvReport, MachinePlan, MachineReport, OperationOrder, TransportPlan
+from ..model.signals import AgvReport, MachinePlan, MachineReport, OperationOrder, StationReport, TransportPlan
 from ..ros import convert, parameters, process, topics
 from ..runtime.clock import Timebase
 from ..sim.scenario import Scenario
@@ -59,7 +59,10 @@ class PlantNode(Node):
         self._status: msg.ShopStatus | None = None
         self._heartbeat_at = self._busy_at = self._cycle_at = time.monotonic()
         self._idle_statuses = 0
-        self._read_plan = {name for name in self.shop.machine if scenario.behaviour(name).picks != "released"}
+        self._read_plan = {
+            m.name for m in self.shop.machines if m.manual or scenario.behaviour(m.name).picks != "released"
+        }
+        self._ended: set[str] = set()
         self._machine_orders: dict[str, tuple[OperationOrder, ...]] = {}
 
         self.plcs = virtual_plcs(self.shop, scenario, settings.plc_port)
@@ -94,6 +97,8 @@ class PlantNode(Node):
             self._end.request()
 
     def destroy_node(self) -> None:
+        if self.shop.places:
+            _log.info("Deliveries refused at a full station: %d.", self.world.refused_deliveries)
         if self.settings.record:
             save_plan(self.record(), self.settings.record)
         self.plcs.close()
@@ -120,7 +125,7 @@ class PlantNode(Node):
         self._give_orders(told)
 
     def _read_machine_plan(self, plan: msg.MachinePlan) -> None:
-        """Operators who choose for themselves look at the plan, as they would on a screen."""
+        """People who work by hand or choose for themselves look at the plan, as they would on a screen."""
         sequences = convert.machine_plan_from(plan, self.timebase).sequences
         self._give_orders({machine: sequences.get(machine, ()) for machine in self._read_plan})
 
@@ -130,17 +135,17 @@ class PlantNode(Node):
             self.world.send(MachinePlan("", 0, merged))
 
     def _tell(self) -> None:
-        machines = []
+        tags: list[MachineReport | StationReport] = []
         for news in self.world.poll():
             self._busy_at, self._idle_statuses = time.monotonic(), 0
-            if isinstance(news, MachineReport):
-                machines.append(news)
+            if isinstance(news, MachineReport | StationReport):
+                tags.append(news)
             elif isinstance(news, AgvReport):
                 self._publish([news])
             else:
                 self._office.add(news)
-        if machines:
-            self.plcs.show(machines)
+        if tags:
+            self.plcs.show(tags)
         if time.monotonic() >= self._heartbeat_at:
             self._heartbeat_at = time.monotonic() + _HEARTBEAT_SECONDS
             self._publish(self.world.agv_reports())
@@ -152,9 +157,18 @@ class PlantNode(Node):
         self._status = status
         self.started |= _is_settled(status)
         self._idle_statuses += _is_settled(status)
-        for row in status.endings:  # Someone else may have called the scheduler's services.
-            if row.ending != row.ENDING_FINISHED:
+        self._follow_endings(status)
+
+    def _follow_endings(self, status: msg.ShopStatus) -> None:
+        """Someone else may have called the scheduler's services, to cancel or scrap a job or to remove its part."""
+        for part in status.parts:
+            if part.state == part.STATE_ENDING:
+                self.world.drop_job(part.job, scrapped="scrapped" in part.reason)
+        for row in status.endings:
+            if row.ending != row.ENDING_FINISHED and row.job not in self._ended:
+                self._ended.add(row.job)
                 self.world.drop_job(row.job, scrapped=row.ending == row.ENDING_SCRAPPED)
+                self.world.remove_part(row.job)
 
     def _is_over(self) -> bool:
         """All is done, or nothing more will ever happen. The scheduler gets a moment to see the end."""

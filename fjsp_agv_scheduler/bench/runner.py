@@ -41,9 +41,10 @@ class PlantSettings(Frozen):
 
 
 def virtual_plcs(shop: Shop, scenario: Scenario, port: int = 0) -> VirtualPlcs:
+    """A server, not yet started, with the tags that the scenario's machines and sensors need."""
     behaviours = [scenario.behaviour(machine) for machine in shop.machine]
     told, named = any(b.picks == "released" for b in behaviours), any(b.reports_job for b in behaviours)
-    return VirtualPlcs(shop, port=port, dispatch=told, job_ids=named)
+    return VirtualPlcs(shop, port=port, dispatch=told, job_ids=named, sensors=scenario.sensors)
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ def prepare(folder: Path, shop: Shop, scenario: Scenario, *, seed: int = 0, spee
 
 
 def default_speed(shop: Shop) -> float:
+    """Plant seconds for each real second, such that a run takes about a minute."""
     seconds = solve(shop, algorithm="dispatch").makespan * shop.seconds_per_unit
     return float(f"{seconds / _DISPATCH_RUN_SECONDS:.2g}") or shop.seconds_per_unit
 
@@ -82,7 +84,7 @@ def default_speed(shop: Shop) -> float:
 def _plc_config(plcs: VirtualPlcs, shop: Shop, scenario: Scenario) -> Frozen:
     """As an integrator would write it, who knows what each machine tells and how its operator chooses."""
     tree, assumed = plcs.config.model_dump(mode="json", exclude_defaults=True), settings_for(shop, scenario)
-    for name, machine in tree["servers"][0]["machines"].items():
+    for name, machine in tree["servers"][0].get("machines", {}).items():
         behaviour = scenario.behaviour(name)
         if behaviour.picks != "released":
             machine.pop("dispatch", None)

@@ -194,10 +194,12 @@ def _refuse(names: list[str], fault: str, advice: str = "") -> None:
 def _require_own_dispatch_tags(server: ServerConfig, index: int) -> None:
     """A copied line that was not edited would send one machine another's jobs, or overwrite what it reports."""
     taken = {
-        parse_address(node): f"also read as {'a flag' if role == node else role} of {name}"
-        for name, entry in (*server.machines.items(), *server.stations.items())
-        for role, node in entry.nodes.items()
+        parse_address(node): f"also read as {key} of {name}"
+        for name, machine in server.machines.items()
+        for key, node in machine.plain_nodes.items()
     }
+    for name, station in server.stations.items():
+        taken |= dict.fromkeys(map(parse_address, station.nodes.values()), f"also read as a sensor of {name}")
     for name, machine in server.machines.items():
         for key, node in machine.dispatch or ():
             use = f"already written as {key} of {name}"

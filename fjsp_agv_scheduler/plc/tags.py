@@ -141,10 +141,14 @@ class MachineConfig(Section):
         return self
 
     @property
+    def plain_nodes(self) -> dict[str, str]:
+        """The address of each tag that has a key of its own and is read, by that key."""
+        return {role: text for role in _PLAIN_TAGS if (text := getattr(self, role))}
+
+    @property
     def nodes(self) -> dict[str, str]:
-        """The address of each tag that is named here and read, by the role under which its value is read."""
-        plain = {role: text for role in _PLAIN_TAGS if (text := getattr(self, role))}
-        return plain | {flag_node(flag): flag_node(flag) for _, flags in self.flags or () for flag in flags}
+        """Those and the flags, by the role under which each value is read. A flag's role is its address."""
+        return self.plain_nodes | {flag_node(flag): flag_node(flag) for _, flags in self.flags or () for flag in flags}
 
 
 class StationConfig(Section):

@@ -1,9 +1,9 @@
-"""Virtual PLCs: a real OPC UA server on loopback that shows machine reports as tags and takes next jobs."""
+"""Virtual PLCs: a real OPC UA server on loopback that shows machines and sensors as tags and takes next jobs."""
 
 import asyncio
 import logging
 import threading
-from collections.abc import Coroutine, Iterable
+from collections.abc import Collection, Coroutine, Iterable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
@@ -14,7 +14,7 @@ from asyncua.common.callback import CallbackType, ServerItemCallback
 
 from ..model.base import InputError
 from ..model.shop import Shop
-from ..model.signals import MachineReport, MachineState
+from ..model.signals import MachineReport, MachineState, StationReport
 from ..plc.config import PlcConfig
 from .ports import spare_port
 
@@ -26,6 +26,8 @@ _CYCLE = timedelta(seconds=0.1)
 _STATUS: dict[str, Any] = {"state": 0, "aborted": False, "aborts": 0, "remaining": 0.0, "repair": 0.0}
 _JOB_IDS: dict[str, Any] = {"job": "", "step": 0, "finished_job": "", "finished_step": 0}
 _NEXT_JOB: dict[str, Any] = {"job": "", "step": 0, "product": "", "part_ready": False}
+_MOST_PLACE_TAGS = 8
+"""A station with more places shows a count, as a rack would."""
 _TYPES = {int: ua.VariantType.Int32, float: ua.VariantType.Double, bool: ua.VariantType.Boolean}
 
 
@@ -38,15 +40,26 @@ class NextJob:
 
 
 class VirtualPlcs:
-    """One thread calls these methods; the server has its own. Machines are unknown until they are shown."""
+    """One thread calls these methods; the server has its own. Machines and sensors are unknown until they are shown."""
 
-    def __init__(self, shop: Shop, *, port: int = 0, dispatch: bool = True, job_ids: bool = True) -> None:
+    def __init__(
+        self,
+        shop: Shop,
+        *,
+        port: int = 0,
+        dispatch: bool = True,
+        job_ids: bool = True,
+        sensors: Mapping[str, Collection[str]] | None = None,
+    ) -> None:
+        """`sensors` lists, as a scenario does, which stations show `filled` and `handover`."""
         self._shop = shop
         self.url = f"opc.tcp://127.0.0.1:{port or spare_port()}"
+        self._machines = [machine.name for machine in shop.machines if not machine.manual]
         self._shown = _STATUS | (_JOB_IDS if job_ids else {})
         self._taken = _NEXT_JOB if dispatch else {}
-        self._next_jobs: dict[str, NextJob | None] = dict.fromkeys(shop.machine)
-        self._stamps = dict.fromkeys(shop.machine, datetime.now(timezone.utc))
+        self._sensors = {name: _sensor_tags(shop, name, kinds) for name, kinds in (sensors or {}).items()}
+        self._next_jobs: dict[str, NextJob | None] = dict.fromkeys(self._machines)
+        self._stamps: dict[tuple[str, str], datetime] = {}
         self._server = Server()
         self._namespace = 0
         self._listening = False
@@ -57,9 +70,16 @@ class VirtualPlcs:
 
     @property
     def config(self) -> PlcConfig:
-        machines = {name: self._machine_config(name) for name in self._shop.machine}
-        server = {"name": "virtual", "url": self.url, "security": "none", "machines": machines}
+        """The PLC file by which a scheduler reaches this server."""
+        machines = {name: self._machine_config(name) for name in self._machines}
+        stations = {name: self._station_config(name) for name in self._sensors}
+        server = {"name": "virtual", "url": self.url, "security": "none", "machines": machines, "stations": stations}
         return PlcConfig.model_validate({"servers": [server]})
+
+    def _station_config(self, station: str) -> dict[str, Any]:
+        nodes = {tag: f"nsu={NAMESPACE};s={station}.sensors.{tag}" for tag in self._sensors[station]}
+        named = {tag: nodes.pop(tag) for tag in ("count", "handover") if tag in nodes}
+        return named | {"filled": list(nodes.values())}
 
     def _machine_config(self, machine: str) -> dict[str, Any]:
         prefix = f"nsu={NAMESPACE};s={machine}"
@@ -72,7 +92,7 @@ class VirtualPlcs:
     def start(self) -> None:
         self._submit(self._start()).result()
 
-    def show(self, reports: Iterable[MachineReport]) -> None:
+    def show(self, reports: Iterable[MachineReport | StationReport]) -> None:
         """Does not wait. Subscribers get every report, in this order."""
         self._submit(self._show(list(reports))).add_done_callback(lambda done: done.result())
 
@@ -121,13 +141,16 @@ class VirtualPlcs:
         self._server.set_identity_tokens([ua.AnonymousIdentityToken])
         self._server.subscribe_server_callback(CallbackType.PostWrite, self._note_write)
         self._namespace = await self._server.register_namespace(NAMESPACE)
-        for machine in self._shop.machine:
-            folder = await self._server.nodes.objects.add_object(self._node(machine), self._name(machine))
-            for group, tags in (("status", self._shown), ("next", self._taken)):
-                parent = await folder.add_object(self._node(machine, group), self._name(group))
+        for name in dict.fromkeys([*self._machines, *self._sensors]):
+            folder = await self._server.nodes.objects.add_object(self._node(name), self._name(name))
+            groups = {"status": self._shown, "next": self._taken} if name in self._machines else {}
+            for group, tags in (groups | ({"sensors": self._sensors[name]} if name in self._sensors else {})).items():
+                parent = await folder.add_object(self._node(name, group), self._name(group))
                 for tag, value in tags.items():
-                    node = await parent.add_variable(self._node(machine, group, tag), self._name(tag), _variant(value))
+                    node = await parent.add_variable(self._node(name, group, tag), self._name(tag), _variant(value))
                     await node.set_writable(group == "next")
+        for name, tags in self._sensors.items():
+            await self._set(name, "sensors", tags, good=False)
 
     async def _start(self) -> None:
         await self._build()
@@ -147,22 +170,28 @@ class VirtualPlcs:
         await asyncio.sleep(0)  # lets the listening socket close
         for session in list(self._server.iserver._external_sessions.values()):
             await session.close_session()
-        for machine in self._shop.machine:
+        for machine in self._machines:
             await self._set(machine, "next", self._taken)
-        self._next_jobs = dict.fromkeys(self._shop.machine)
+        self._next_jobs = dict.fromkeys(self._machines)
 
-    async def _show(self, reports: list[MachineReport]) -> None:
+    async def _show(self, reports: list[MachineReport | StationReport]) -> None:
         await self._build()
         for report in reports:
-            values = _tag_values(report)
-            await self._set(report.machine, "status", {tag: values[tag] for tag in self._shown})
+            if isinstance(report, StationReport):
+                values = _sensor_values(report, self._sensors[report.station])
+                await self._set(report.station, "sensors", values, good=not report.lost)
+            else:
+                values = _tag_values(report)
+                await self._set(report.machine, "status", {tag: values[tag] for tag in self._shown})
 
-    async def _set(self, machine: str, group: str, values: dict[str, Any]) -> None:
+    async def _set(self, name: str, group: str, values: dict[str, Any], *, good: bool = True) -> None:
         """Nothing here suspends, so no client sees only some of the values. They share a timestamp of their own."""
-        stamp = self._stamps[machine] = max(datetime.now(timezone.utc), self._stamps[machine] + _CYCLE)
+        now = datetime.now(timezone.utc)
+        stamp = self._stamps[name, group] = max(now, self._stamps.get((name, group), now - _CYCLE) + _CYCLE)
+        status = ua.StatusCode(ua.UInt32(ua.StatusCodes.Good if good else ua.StatusCodes.BadSensorFailure))
         for tag, value in values.items():
-            data = ua.DataValue(_variant(value), SourceTimestamp=stamp)  # type: ignore[arg-type]
-            await self._server.write_attribute_value(self._node(machine, group, tag), data)
+            data = ua.DataValue(_variant(value), status, SourceTimestamp=stamp)  # type: ignore[arg-type]
+            await self._server.write_attribute_value(self._node(name, group, tag), data)
 
     def _note_write(self, event: ServerItemCallback, _: object) -> None:
         """Runs after a whole write request, so it never sees a part of one."""
@@ -192,6 +221,21 @@ def _tag_values(report: MachineReport) -> dict[str, Any]:
         "remaining": float(report.remaining or 0),
         "repair": float(report.repair or 0),
     }
+
+
+def _sensor_tags(shop: Shop, station: str, kinds: Collection[str]) -> dict[str, Any]:
+    places = shop.places[station] if "filled" in kinds else 0
+    tags: dict[str, Any] = (
+        {"count": 0} if places > _MOST_PLACE_TAGS else {f"place{n + 1}": False for n in range(places)}
+    )
+    return tags | ({"handover": False} if "handover" in kinds else {})
+
+
+def _sensor_values(report: StationReport, tags: Iterable[str]) -> dict[str, Any]:
+    filled = report.filled or 0
+    values: dict[str, Any] = {f"place{n + 1}": n < filled for n in range(_MOST_PLACE_TAGS)}
+    values |= {"count": filled, "handover": bool(report.handover)}
+    return {tag: values[tag] for tag in tags}
 
 
 def _variant(value: Any) -> ua.Variant:

@@ -63,12 +63,11 @@ def test_the_port_has_its_usual_default():
         (machine(job_management=True), "needs the profile"),
         (machine(dispatch={"job": "i=2", "step": "ns=0;i=2"}), "already written as job of M1"),
         (machine(job="i=2", dispatch={"job": "i=2"}), "also read"),
-        (machine(flags={"busy": "not i=2"}, state=None, states=None, dispatch={"job": "i=2"}), "read as a flag of M1"),
-        (machine(dispatch={"job": "i=2"}) | sensors(count="i=2"), "also read as count of M1"),
+        (machine(dispatch={"job": "i=2"}) | sensors(count="i=2"), "also read as a sensor of M1"),
         (sensors(), "stations.M1: give filled, count or handover"),
         (sensors(filled="i=2", count="i=3"), "choose between filled and count"),
         (sensors(filled=["i=2", "not ns=0;i=2"]), "already stands for another place"),
-        (sensors(filled=[f"i={n}" for n in range(1001)]), "1000"),
+        (sensors(filled=[f"i={n}" for n in range(1001)]), "limit of 1,000"),
         (sensors(handover=True), "stations.M1.handover"),
         (sensors(count="not i=2"), "count: expected a node"),
         (machine(asume="x"), "did you mean 'assume'"),
@@ -87,7 +86,7 @@ def test_a_machine_is_on_one_server():
 def test_a_station_is_on_one_server_which_need_not_be_its_machine_s():
     elsewhere = {"name": "b", "machines": {}} | sensors(count="i=2")
     assert parse({}, elsewhere).stations["M1"].count == "i=2"
-    with pytest.raises(InputError, match="stations.M1: already on server 'a'"):
+    with pytest.raises(InputError, match=r"stations\.M1: already on server 'a'"):
         parse(sensors(count="i=2"), elsewhere)
 
 

@@ -158,6 +158,8 @@ def test_a_lifecycle_manager_can_take_it_through_every_state(probe, start):
         ({"shop": ""}, "parameter shop: it must name a file"),
         ({"control.patience": "long"}, "parameter control.patience: expected a number"),
         ({"fleet": "rmf"}, "parameter fleet_config"),
+        ({"fleet": "opentcs"}, "there is no fleet adapter 'opentcs'"),
+        ({"plc_config": ""}, "parameter plc_config: it must name a file, since M1 is not a manual machine"),
     ],
 )
 def test_bad_parameters_end_it_with_one_message(probe, start, given, cause):
@@ -206,12 +208,14 @@ def test_a_fault_in_a_long_solve_is_seen_at_once_and_the_outdated_plan_is_never_
 
 def test_an_error_in_a_step_is_logged_and_shown_and_ends_it_with_status_1(probe, start, plcs, tmp_path, monkeypatch):
     (tmp_path / "faulty.py").write_text(
-        "from fjsp_agv_scheduler.control import withdraw\n"
+        "from fjsp_agv_scheduler.journal.durable import DurableController\n"
         "from fjsp_agv_scheduler.ros.scheduler import main\n"
-        "def fail(state):\n"
-        "    if state.machines['M2'].absence:\n"
+        "handle_all = DurableController.handle_all\n"
+        "def fail(controller, reports, now):\n"
+        "    if any(getattr(report, 'state', None) == 'down' for report in reports):\n"
         "        raise ZeroDivisionError('in a replan')\n"
-        "withdraw.withdraw_obsolete = fail\n"
+        "    return handle_all(controller, reports, now)\n"
+        "DurableController.handle_all = fail\n"
         "main()\n"
     )
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])

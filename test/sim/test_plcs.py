@@ -1,11 +1,19 @@
 """The virtual PLCs and the scheduler's links, joined by real OPC UA."""
 
 import time
+from contextlib import closing
 
 import pytest
 
 from fjsp_agv_scheduler.model.shop import Shop
-from fjsp_agv_scheduler.model.signals import MachinePlan, MachineReport, MachineState, OperationOrder, OperationRef
+from fjsp_agv_scheduler.model.signals import (
+    MachinePlan,
+    MachineReport,
+    MachineState,
+    OperationOrder,
+    OperationRef,
+    StationReport,
+)
 from fjsp_agv_scheduler.plc.config import PlcConfig
 from fjsp_agv_scheduler.plc.links import PlcLinks
 from fjsp_agv_scheduler.sim.plcs import NextJob, VirtualPlcs
@@ -88,6 +96,30 @@ def test_a_restart_loses_the_next_job_and_the_link_restores_it(plcs, links):
     plcs.start()
     assert [report.state for report in reports_up_to(links, fault)] == [MachineState.UNKNOWN, MachineState.DOWN]
     until(lambda: plcs.next_jobs()["M1"] == NextJob("J1", 2, "PJ1", True))
+
+
+def test_sensors_are_lost_until_shown_and_then_arrive_whole_and_in_order():
+    travel = {"stations": ["LU", "M1", "Bench", "Rack"], "empty": [[int(a != b) for a in range(4)] for b in range(4)]}
+    stations = {"M1": {"places": 3}, "Bench": {"places": 1}, "Rack": {"places": 40, "store": True}}
+    shop = Shop(machines=["M1", {"name": "Bench", "manual": True}], agvs=["A"], travel=travel, stations=stations)
+    sensors = {"M1": ["filled", "handover"], "Bench": ["filled"], "Rack": ["filled"], "LU": ["handover"]}
+    shown = [
+        *(StationReport("M1", filled, handover) for filled, handover in [(0, True), (3, False), (1, False), (2, True)]),
+        StationReport("M1", lost=True),
+        StationReport("M1", 2, True),
+        StationReport("Bench", 1),
+        StationReport("Rack", 33),
+        StationReport("LU", handover=True),
+    ]
+    with VirtualPlcs(shop, sensors=sensors) as plcs, closing(PlcLinks(plcs.config, shop)) as links:
+        assert list(plcs.config.machines) == ["M1"] and plcs.config.stations["Rack"].count
+        links.start()
+        until(lambda: sum("bad quality" in item.message for item in links.health()) == len(sensors))
+        assert links.poll()[1:] == [StationReport(name, lost=True) for name in sensors]
+        plcs.show(shown)
+        seen = []
+        until(lambda: seen.extend(links.poll()) or len(seen) >= len(shown))
+    assert sorted(seen, key=lambda report: list(sensors).index(report.station)) == shown
 
 
 def test_the_configuration_of_a_read_only_plant_can_be_saved():
