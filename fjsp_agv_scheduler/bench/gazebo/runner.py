@@ -82,7 +82,7 @@ def describe(shop: Shop, record: Plan, trace: Trace) -> list[str]:
     if trace.planned:
         lines.append(f"Makespan: {trace.planned.makespan:.1f} in the first plan, {record.makespan:.1f} as driven.")
     if trips := [row for row in record.transports if row.pickup != row.dropoff]:
-        planned = [shop.times.trip(row.pickup, row.dropoff) * shop.seconds_per_unit for row in trips]
+        planned = [shop.times.trip(row.pickup, row.dropoff, row.agv) * shop.seconds_per_unit for row in trips]
         late = [(row.end - row.start) * shop.seconds_per_unit - time for row, time in zip(trips, planned, strict=True)]
         lines.append(
             f"Loaded trips: {len(trips)}, planned at {fmean(planned):.1f} s on average. "

@@ -35,7 +35,7 @@ class FirstPlan:
         rows, station = [], self._shop.agv[agv].start or self._shop.depot
         for order in orders:
             if order.charge_to is None:
-                arrive = self._shop.calendar.finish(order.depart, self._shop.times.empty(station, order.pickup))
+                arrive = self._shop.calendar.finish(order.depart, self._shop.times.empty(station, order.pickup, agv))
                 fields = {name: getattr(order, name) for name in ("job", "step", "pickup", "dropoff", "start", "end")}
                 rows.append(Transport(agv=agv, depart=order.depart, arrive=arrive, **fields))
             station = order.dropoff

@@ -22,12 +22,13 @@ def bench_floor(shop: Shop) -> Floor:
         raise InputError(f"{shop.name} has no floor plan, which Gazebo needs; example:case_floor has one")
     if shop.travel is not None:
         raise InputError(f"{shop.name} has travel times of its own, but in Gazebo they follow from the floor plan")
+    fastest = max(agv.speed for agv in shop.agvs)
     for loaded in (False, True):
         for (start, end), seconds in floor.lane_seconds(loaded).items():
             metres = math.dist(floor.points[start], floor.points[end])
             if metres < _SHORTEST_LANE:
                 raise InputError(f"floor: the lane from {start!r} to {end!r} is shorter than {_SHORTEST_LANE:g} m")
-            if metres > TOP_SPEED * seconds * (1 + 1e-9):
+            if metres * fastest > TOP_SPEED * seconds * (1 + 1e-9):
                 raise InputError(
                     f"floor: the bench's AGVs drive {TOP_SPEED:g} m/s at most, "
                     f"and the lane from {start!r} to {end!r} asks for more"

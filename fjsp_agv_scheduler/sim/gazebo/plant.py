@@ -31,13 +31,16 @@ class DrivenAgv(SimulatedAgv):
         return part.job.name if part else None
 
     def goal(self) -> tuple[str | None, bool]:
-        """The dock to be at, and whether there is work to do there yet."""
+        """The dock to be at, and whether there is work to do there yet. Without work, it gives way to others."""
         order = self._order
         if order is None:
             return None, False
-        if self._phase is Phase.CARRYING:
+        if order.charge_to is not None:
             return self._dock(order.dropoff), True
-        return self._dock(self._first_stop(order)), order.charge_to is not None or self._part_is_there(order)
+        carrying = self._phase is Phase.CARRYING
+        station = self.around.stations[order.dropoff if carrying else order.pickup]
+        ready = station.free_places(order.job) > 0 if carrying else self._part_is_there(order)
+        return self._dock(station.name), ready and not station.closed
 
     def sets_off(self) -> None:
         """Giving way counts towards the next empty leg, which it may shorten."""
@@ -53,40 +56,25 @@ class DrivenAgv(SimulatedAgv):
         if self._phase is Phase.TO_PICKUP:
             self._arrive(self._first_stop(order))
             return True
-        if self.docked and self._phase is Phase.CARRYING:
-            self.work(self.around.shop.unload_time, lambda: self._deliver(order))
-            return True
         return self.docked and super().start_next()
 
     def _dock(self, station: str) -> str:
         assert self.around.shop.floor
         return self.around.shop.floor.docks[station]
 
-    def _part_is_there(self, order: TransportOrder) -> bool:
-        part = self.around.parts.by_name.get(order.job)
-        if not (order.part_ready and part and part.step >= order.step):
-            return False
-        return self.around.parts.is_free(part, order.pickup, self.around.now)
-
     def _drive_empty(self, order: TransportOrder) -> None:
         self._phase = Phase.TO_PICKUP
         self.sets_off()
 
     def _arrive(self, station: str) -> None:
-        self._drain(self.around.shop.times.empty(self._station, station), 0.0)
+        self._drain(self.around.shop.times.empty(self._station, station, self.name), 0.0)
         self._station, self._arrived, self._phase = station, self.around.now, Phase.AT_PICKUP
         self.tell()
 
     def _carry(self, order: TransportOrder) -> None:
         self._phase = Phase.CARRYING
-        self.work(self.around.shop.load_time, lambda: None)
-
-    def _deliver(self, order: TransportOrder) -> None:
-        self.around.parts.set_down(self.name, order.dropoff, self.around.now, self._departed, self._arrived)
-        self._drain(0.0, self.around.shop.times.loaded(self._station, order.dropoff))
-        self._station = order.dropoff
-        self._rest()
-        self._conclude(order, Result.DONE)
+        if not order.on_board:
+            self._begin_loading(order, lambda: None)
 
     def _break_off(self, result: Result, detail: str = "") -> None:
         super()._break_off(result, detail)
@@ -163,7 +151,7 @@ class DrivenWorld(World):
                 if dock and has_work:
                     self.traffic.send(name, dock, loaded=agv.load is not None)
                 elif dock or self.traffic.base(name)[-1] in self.floor.docks.values():
-                    self.traffic.wait(name, dock)
+                    self.traffic.wait(name, dock, loaded=agv.load is not None)
                 else:
                     self.traffic.park(name)
         self.traffic.update()
@@ -176,7 +164,8 @@ class DrivenWorld(World):
         if len(base) > 1 and not agv.down and self._opens() == self.now:
             agv.sets_off()
             points = [self.floor.points[point] for point in base]
-            seconds = self._lane_seconds[agv.load is not None][base[0], base[1]] * math.prod(agv.slowdowns)
+            slowness = math.prod(agv.slowdowns) / self.shop.times.speed(agv.name)
+            seconds = self._lane_seconds[agv.load is not None][base[0], base[1]] * slowness
             command = steer(pose, points, math.dist(points[0], points[1]) / seconds, self._commands[agv.name])
         self._commands[agv.name] = command
         return command

@@ -38,6 +38,7 @@ def test_a_shop_that_cannot_be_driven_is_refused_before_anything_starts():
         (shop.with_agvs(12), "'AGV12' has no parking bay"),
         (shop.model_copy(update={"travel": shop.times.travel}), "travel times of its own"),
         (shop.model_copy(update={"floor": shop.floor.model_copy(update={"empty_speed": 3.0})}), "2 m/s at most"),
+        (shop.model_copy(update={"agvs": (shop.agvs[0].model_copy(update={"speed": 2.0}),)}), "2 m/s at most"),
     ]:
         with pytest.raises(InputError, match=reason):
             run_gazebo(refused)
