@@ -12,15 +12,16 @@ from fjsp_agv_scheduler import Shop
 from fjsp_agv_scheduler.model.metrics import measure
 from fjsp_agv_scheduler.solver.api import available_cores, run_search, warm_up
 from fjsp_agv_scheduler.solver.budget import Budget
-from fjsp_agv_scheduler.solver.gaivns.search import Design, search
+from fjsp_agv_scheduler.solver.gaivns.context import Design
+from fjsp_agv_scheduler.solver.gaivns.search import search
 
 from .constraints import constrained, due_dates
 from .instances import instances
 from .table import print_header, print_row
 
 
-def without(*settings: str) -> Design:
-    return Design(overrides=dict.fromkeys(settings, 0.0))
+def without(*parameters: str) -> Design:
+    return Design(overrides=dict.fromkeys(parameters, 0.0))
 
 
 VARIANTS = {
@@ -28,12 +29,12 @@ VARIANTS = {
     "Selection in an epoch": Design(selection=False),
     "Breeding, and with it the tabu search": Design(breeding=False),
     "Co-evolution weights": Design(coevolution=False),
-    "NS1, order": without("overtake", "reinsert", "shake"),
+    "NS1, sequence": without("overtake", "reinsert", "shake"),
     "NS2, machines": without("reassign", "reassign_next", "trade_machines"),
     "NS3, AGVs": without("exchange_trips", "exchange_routes", "redispatch"),
-    "Smooth cost": without("pressure", "travel", "workload"),
+    "Smooth cost": without("criticality", "travel", "workload"),
     "Travel filter": without("travel_filter"),
-    "Path filter": Design(overrides={"path_filter": 0.0, "patience": 1e9}),
+    "Path filter": Design(overrides={"path_filter": 0.0, "insertion_margin": 1e9}),
 }
 GROUPS = {
     "Small and tight": lambda: public("small", "EX710,EX81,FJSPT7"),

@@ -9,6 +9,7 @@ from ..model.features import Feature, require_support
 from ..model.shop import Shop
 from ..model.situation import Situation
 from .budget import Budget
+from .gaivns import timing
 from .milp import limits
 from .problem import Chromosome, Problem
 
@@ -37,7 +38,7 @@ class Algorithm:
 
 _GAIVNS = ".gaivns.search:search"
 ALGORITHMS = {
-    "gaivns": Algorithm(DECODED, _GAIVNS, default_seconds=5.0),
+    "gaivns": Algorithm(timing.SUPPORTS, _GAIVNS, default_seconds=5.0),
     "gaivns-paper": Algorithm(DECODED, ".baselines.gaivns_paper:search"),
     "ga": Algorithm(DECODED, ".baselines.ga:search"),
     "iga": Algorithm(DECODED, ".baselines.iga:search"),

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -15,6 +16,7 @@ from numba.core import config
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger(__name__)
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """For an unsigned index that meets a signed one, which numba would otherwise turn into a float."""
@@ -27,7 +29,7 @@ def kernel(function: _Function) -> _Function:
     if folder is None:
         return numba.njit(**options)(function)  # type: ignore[call-overload,no-any-return]
     # numba notices edits to a function's own file only, so the folder is named after all that it may call.
-    version = _digest(Path(__file__).parent) + _digest(Path(function.__code__.co_filename).parent)
+    version = _digest(Path(function.__code__.co_filename).parent)
     theirs = config.CACHE_DIR  # type: ignore[attr-defined]
     config.CACHE_DIR = str(folder / version)  # type: ignore[attr-defined]
     try:
@@ -57,8 +59,31 @@ def _internal(function: _Function, forceinline: bool) -> _Function:
 
 @cache
 def _digest(package: Path) -> str:
-    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"jit import" in source)).hexdigest()[:8]
+    return hashlib.sha256(b"".join(sorted(path.read_bytes() for path in sources_of(package)))).hexdigest()[:16]
+
+
+def sources_of(package: Path) -> set[Path]:
+    """The files whose functions, records and constants can be compiled into the kernels of this folder.
+
+    Those are its files with compiled code and all that they import. Beyond the solver, imports are followed no further.
+    """
+    solver, found = Path(__file__).parent, {Path(__file__)}
+    waiting = [path for path in package.glob("*.py") if b"jit import" in path.read_bytes()]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            if path.parent == package or solver in path.parents:
+                waiting += _imports(path)
+    return found
+
+
+@cache
+def _imports(path: Path) -> list[Path]:
+    candidates = []
+    for dots, module, names in _RELATIVE_IMPORT.findall(path.read_text("utf-8")):
+        source = path.parents[len(dots) - 1].joinpath(*module.split("."))
+        candidates += [source.with_suffix(".py"), *(source / f"{name}.py" for name in re.findall(r"\w+", names))]
+    return [candidate for candidate in candidates if candidate.is_file()]
 
 
 @cache

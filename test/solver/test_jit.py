@@ -1,10 +1,17 @@
 """Where compiled kernels are kept."""
 
+import importlib
 import os
+import pkgutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from numba.core.dispatcher import Dispatcher
+
+from fjsp_agv_scheduler import solver
+from fjsp_agv_scheduler.solver.jit import sources_of
 
 MODULE = """
 from fjsp_agv_scheduler.solver.jit import kernel
@@ -46,6 +53,34 @@ def test_an_edit_to_any_kernel_of_the_package_outdates_the_cache(run, tmp_path):
     run(tmp_path / "home")
     (tmp_path / "callee.py").write_text(MODULE)
     assert run(tmp_path / "home").stdout == "42 0\n"
+
+
+def test_the_cache_is_named_after_every_file_that_a_kernel_calls_into():
+    """The calls are read from the compiled functions' own code, and not from the imports as `sources_of` does."""
+
+    def files_called(function, seen):
+        names, code = function.py_func.__globals__, function.py_func.__code__
+        for callee in (names.get(name) for name in code.co_names):
+            if isinstance(callee, Dispatcher) and callee not in seen:
+                seen.add(callee)
+                yield from files_called(callee, seen)
+        yield Path(code.co_filename)
+
+    across_folders = 0
+    for module in pkgutil.walk_packages(solver.__path__, f"{solver.__name__}."):
+        for value in vars(importlib.import_module(module.name)).values():
+            if isinstance(value, Dispatcher) and value.targetoptions.get("nogil"):
+                folder, called = Path(value.py_func.__code__.co_filename).parent, set(files_called(value, set()))
+                assert called <= sources_of(folder), value
+                across_folders += any(path.parent != folder for path in called)
+    assert across_folders > 5
+
+
+def test_files_of_records_and_constants_count_too_and_the_python_loops_do_not():
+    gaivns = Path(solver.__file__).parent / "gaivns"
+    sources = sources_of(gaivns / "annealing")
+    assert {gaivns / "tables.py", gaivns / "records.py", gaivns / "annealing" / "scaled.py"} <= sources
+    assert not {gaivns / "search.py", gaivns / "annealing" / "presets.py", gaivns / "tabu" / "steps.py"} & sources
 
 
 def test_without_a_home_they_are_kept_in_a_private_folder_and_that_is_said_once(run, tmp_path):

@@ -1,4 +1,4 @@
-"""The critical path of the individual that was judged last, as the neighbourhoods need it."""
+"""The critical path of the individual that was evaluated last, as the neighbourhoods need it."""
 
 from typing import NamedTuple
 
@@ -11,14 +11,14 @@ from .genes import AS, LAYERS, MS, OS
 
 
 class Outline(NamedTuple):
-    """A schedule by places in the order. It outlives the judging of the neighbours."""
+    """A schedule by positions in the sequence. It outlives the evaluation of the neighbours."""
 
     operation: Ints
     machine: Ints
     agv: Ints  # UNSET where there is no trip
     idle_before: Flags  # its machine stood idle before it
     critical: Flags
-    path: Ints  # the critical places; `trace` says how many
+    path: Ints  # the critical positions; `trace` says how many
     blame: Floats  # by layer: how much of the path is its doing
 
 
@@ -30,48 +30,48 @@ def new_outline(problem: Problem) -> Outline:
 
 
 @inline
-def sketch(problem: Problem, chromosome: Chromosome, table: Timetable, outline: Outline) -> None:
+def draw_outline(problem: Problem, chromosome: Chromosome, table: Timetable, outline: Outline) -> None:
     free = table.machine_free  # borrowed: the decoder resets it
     for machine in range(len(free)):
         free[machine] = problem.machine_free[machine]
-    for place in range(len(outline.operation)):
-        operation = outline.operation[place] = chromosome.order[2 * place] >> 1
-        machine = outline.machine[place] = problem.station[chromosome.machine[operation]]
+    for position in range(len(outline.operation)):
+        operation = outline.operation[position] = chromosome.order[2 * position] >> 1
+        machine = outline.machine[position] = problem.station[chromosome.machine[operation]]
         carried = needs_agv(problem, pickup_of(problem, chromosome.machine, operation), machine)
-        outline.agv[place] = chromosome.agv[operation] if carried else UNSET
-        outline.critical[place] = outline.idle_before[place] = False
+        outline.agv[position] = chromosome.agv[operation] if carried else UNSET
+        outline.critical[position] = outline.idle_before[position] = False
         if machine < len(free):
-            outline.idle_before[place] = table.start[2 * operation + 1] > free[machine] + EPSILON
+            outline.idle_before[position] = table.start[2 * operation + 1] > free[machine] + EPSILON
             free[machine] = table.end[2 * operation + 1]
 
 
 @inline
 def trace(problem: Problem, table: Timetable, outline: Outline, job: int) -> int:
-    """Walk back from the job's end, each time to what was waited for. Returns the number of critical places.
+    """Walk back from the job's end, each time to what was waited for. Returns the number of critical positions.
 
     Trips are blamed on AS, an operation that kept its machine from another on OS, and other operations on MS.
     """
     for layer in range(len(outline.blame)):
         outline.blame[layer] = 0.0
     operation, machine, agv, length = problem.first_operation[job + 1] - 1, UNSET, UNSET, 0
-    for place in range(len(outline.operation) - 1, -1, -1):
-        here = outline.operation[place]
-        for_agv = agv != UNSET and outline.agv[place] == agv
-        if not (here == operation or outline.machine[place] == machine or for_agv):
+    for position in range(len(outline.operation) - 1, -1, -1):
+        here = outline.operation[position]
+        for_agv = agv != UNSET and outline.agv[position] == agv
+        if not (here == operation or outline.machine[position] == machine or for_agv):
             continue
-        outline.critical[place], outline.path[length] = True, place
+        outline.critical[position], outline.path[length] = True, position
         length += 1
         trip, work = 2 * here, 2 * here + 1
         if not for_agv:
             outline.blame[MS if here == operation else OS] += table.end[work] - table.start[work]
         operation = machine = agv = UNSET
         if not for_agv and table.start[work] > table.end[trip] + EPSILON:
-            machine = outline.machine[place]
+            machine = outline.machine[position]
             continue
         outline.blame[AS] += table.end[trip] - table.start[trip]
         ready = problem.part_ready[problem.job[here]] if problem.first[here] else table.end[trip - 1]
         if table.start[trip] > ready + EPSILON:
-            agv = outline.agv[place]
+            agv = outline.agv[position]
             outline.blame[AS] += table.lead[trip]
         elif not problem.first[here]:
             operation = here - 1

@@ -27,7 +27,13 @@ class Parameters:
         if not all(0 <= chance <= 1 for chance in (self.crossover, *self.mutation)):
             raise ValueError("a probability lies between 0 and 1")
 
+    @property
+    def mean_mutation(self) -> float:
+        """For the algorithms that do not adapt it."""
+        return self.mutation_at(0.5)
+
     def mutation_at(self, weight: float) -> float:
+        """The least probability at a weight of 0, and the greatest at 1."""
         least, greatest = self.mutation
         return least + weight * (greatest - least)
 
@@ -35,13 +41,13 @@ class Parameters:
 def offspring(
     trial: Trial, parents: Population, layers: Collection[int], crossover: float, mutation: float, pox: bool = False
 ) -> Population:
-    """A new generation but for one place, which is the elite's. All layers cross, and `layers` mutate."""
+    """A new generation but for one position, which is the elite's. All layers cross, and `layers` mutate."""
     size, problem = len(parents), trial.problem
     mothers, fathers = parents.genes[roulette(size, 2 * size - 2, trial.generator).reshape(2, -1)]
     children = crossed(trial, mothers, fathers, LAYERS, crossover, pox)
     chances = np.array([mutation * (layer in layers) for layer in LAYERS], float)
     mutate_all(children, chances, problem.options, len(problem.agv_free), trial.rng)
-    return trial.judged(children)
+    return trial.evaluated(children)
 
 
 def crossed(

@@ -20,6 +20,6 @@ def search(
     trial = Trial(problem, budget, start, seed, agv_genes=True)
     population = trial.newcomers(parameters.population, with_start=True)
     for _ in trial.generations(parameters.generations):
-        children = offspring(trial, population, LAYERS, parameters.crossover, parameters.mutation_at(0.5))
+        children = offspring(trial, population, LAYERS, parameters.crossover, parameters.mean_mutation)
         population = population[:1] + children
     return trial.result()

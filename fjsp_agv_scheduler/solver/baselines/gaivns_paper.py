@@ -11,7 +11,9 @@ from .trial import Population, Trial
 
 PUBLISHED = Parameters()
 _EXCHANGE_EVERY = 10
+"""Generations between two exchanges among the sub-populations."""
 _MIGRANT_SHARE = 0.1
+"""Of a sub-population, for each of the other two."""
 
 
 def search(
@@ -37,7 +39,7 @@ def search(
 
 
 def _improve(trial: Trial, children: Population, descent: Descent) -> None:
-    """The local layer: children in random order descend, until it has judged as many candidates as there are."""
+    """The local layer: children in random order descend, until it has evaluated as many candidates as there are."""
     left = len(children)
     for index in trial.generator.permutation(len(children)):
         if not (allowed := min(left, trial.allowance())):
@@ -61,6 +63,6 @@ def _with_migrants(trial: Trial, populations: list[Population], layer: int) -> P
     for donor in LAYERS:
         if donor != layer:
             best, guest = hosts[np.zeros(count, int)], populations[donor][np.zeros(count, int)]
-            migrants = guest[:1] + trial.judged(crossed(trial, best.genes, guest.genes, [donor], 1.0))
+            migrants = guest[:1] + trial.evaluated(crossed(trial, best.genes, guest.genes, [donor], 1.0))
             hosts = (hosts[: max(1, len(hosts) - len(migrants))] + migrants)[: len(hosts)]
     return hosts

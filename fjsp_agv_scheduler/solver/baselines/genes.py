@@ -8,16 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.objective import Objective
 from ..decode import Score, Timetable, decode, new_timetable, reset, run_operation, run_trip, score_of
 from ..dispatch import fill_genes
 from ..jit import helper, inline, kernel
 from ..problem import UNSET, Chromosome, Floats, Ints, Problem, blank_chromosome
 
 OS, MS, AS = LAYERS = range(3)
+FIELDS, MAKESPAN = len(Objective._fields), Objective._fields.index("makespan")
+"""A population's scores are an array with the fields of an `Objective` in each row."""
 
 
 class Scratch(NamedTuple):
-    """What `judge` works in. Afterwards it holds that individual's chromosome and times."""
+    """What `evaluate_genes` works in. Afterwards it holds that individual's chromosome and times."""
 
     chromosome: Chromosome
     table: Timetable
@@ -39,19 +42,19 @@ def random_genes(problem: Problem, count: int, generator: np.random.Generator) -
 
 
 def genes_of(problem: Problem, chromosome: Chromosome) -> Ints:
-    """The nearest genes. They may give a longer plan, since here a machine takes parts in the order of their trips."""
+    """The nearest genes. Their plan may be longer, as here a machine takes parts in the sequence of their trips."""
     operations = chromosome.order[chromosome.order & 1 == 0] >> 1
     return np.array([problem.job[operations], chromosome.machine, chromosome.agv], np.int32)
 
 
 @kernel
-def judge_all(problem: Problem, population: Ints, scores: Floats, scratch: Scratch) -> None:
+def evaluate_all(problem: Problem, population: Ints, scores: Floats, scratch: Scratch) -> None:
     for index in range(len(population)):
-        set_score(scores[index], judge(problem, population[index], scratch))
+        set_score(scores[index], evaluate_genes(problem, population[index], scratch))
 
 
 @helper
-def judge(problem: Problem, genes: Ints, scratch: Scratch) -> Score:
+def evaluate_genes(problem: Problem, genes: Ints, scratch: Scratch) -> Score:
     chromosome, next_operation = scratch.chromosome, scratch.next_operation
     for job in range(len(next_operation)):
         next_operation[job] = problem.first_operation[job]

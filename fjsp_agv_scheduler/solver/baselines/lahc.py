@@ -9,12 +9,14 @@ from ..budget import Budget
 from ..jit import kernel
 from ..problem import Chromosome, Floats, Ints, Problem
 from ..rng import Rng
-from .genes import Scratch, copy_genes, get_score, judge, set_score
+from .genes import Scratch, copy_genes, evaluate_genes, get_score, set_score
 from .operators import random_neighbour
 from .trial import Trial
 
 HISTORY = 1000
+"""How many steps back the plan lies that a candidate must beat."""
 _LEAST_STEPS = 100_000
+"""Of one climb."""
 _IDLE_SHARE = 0.02
 """A climb is over once this share of its steps has passed since it last went downhill."""
 _CURRENT, _CANDIDATE, _BEST = range(3)
@@ -52,7 +54,7 @@ def _climb(problem: Problem, climb: _Climb, steps: int, scratch: Scratch, rng: R
     current = get_score(scores[_CURRENT])
     for _ in range(steps):
         random_neighbour(genes[_CURRENT], genes[_CANDIDATE], problem.options, rng)
-        score, past = judge(problem, genes[_CANDIDATE], scratch), history[counts[_STEPS] % len(history)]
+        score, past = evaluate_genes(problem, genes[_CANDIDATE], scratch), history[counts[_STEPS] % len(history)]
         counts[_STEPS] += 1
         counts[_IDLE] = 0 if score < current else counts[_IDLE] + 1
         if not current < score or score < get_score(past):

@@ -10,7 +10,7 @@ from .genes import AS, MS, OS, copy_genes
 
 
 def roulette(size: int, count: int, generator: np.random.Generator) -> NDArray[np.int64]:
-    """Places in a population that is sorted best first. A score has three parts, so the slices go by rank."""
+    """Positions in a population that is sorted best first. A score has three parts, so the slices go by rank."""
     wheel = np.arange(size, 0, -1).cumsum()
     return wheel.searchsorted(generator.integers(wheel[-1], size=count), side="right")
 
@@ -41,14 +41,14 @@ def _choose_jobs(kept: Flags, pox: bool, rng: Rng) -> None:
 
 @helper
 def _cross_order(child: Ints, father: Ints, kept: Flags) -> None:
-    """The kept jobs stay in their places, and the others fill the rest in the father's order."""
-    place = 0
+    """The kept jobs stay in their positions, and the others fill the rest in the father's order."""
+    position = 0
     for job in father:
         if not kept[job]:
-            while kept[child[place]]:
-                place += 1
-            child[place] = job
-            place += 1
+            while kept[child[position]]:
+                position += 1
+            child[position] = job
+            position += 1
 
 
 @helper
@@ -94,14 +94,14 @@ def _replace_machine(machines: Ints, options: Ints, rng: Rng) -> None:
 def shift(order: Ints, source: int, target: int) -> None:
     """Take one gene out, and put it back at `target`."""
     job, step = order[source], 1 if target > source else -1
-    for place in range(source, target, step):
-        order[place] = order[place + step]
+    for position in range(source, target, step):
+        order[position] = order[position + step]
     order[target] = job
 
 
 @helper
 def random_neighbour(genes: Ints, neighbour: Ints, options: Ints, rng: Rng) -> None:
-    """A swap or a shift in the order, another machine, or one of each."""
+    """A swap or a shift in the sequence, another machine, or one of each."""
     copy_genes(genes, neighbour)
     kind, count = below(rng, 6), genes.shape[1]
     if kind % 3 == 0:

@@ -7,12 +7,13 @@ from itertools import count, takewhile
 
 import numpy as np
 
+from ...model.objective import Objective
 from ..budget import Budget
 from ..decode import STRANDED, evaluate
 from ..dispatch import dispatch
 from ..problem import UNSET, Chromosome, Floats, Ints, Problem
 from ..rng import new_rng
-from .genes import AS, genes_of, judge_all, new_scratch, random_genes
+from .genes import AS, FIELDS, evaluate_all, genes_of, new_scratch, random_genes
 
 _GENES_PER_CALL = 50_000
 """A kernel decodes at most this many before the budget is asked again: some milliseconds."""
@@ -49,7 +50,7 @@ class Trial:
         self.scratch = new_scratch(problem)
         self._start = start
         self._best: Ints | None = None
-        self._best_score = [math.inf] * 3
+        self._objective = Objective(*[math.inf] * FIELDS)
 
     def generations(self, published: int) -> Iterator[int]:
         """Counts from 1. A time limit or a number of iterations takes the place of the published number."""
@@ -57,7 +58,7 @@ class Trial:
         return takewhile(lambda _: not self.budget.exhausted, numbers)
 
     def allowance(self) -> int:
-        """How many candidates the next kernel may judge."""
+        """How many candidates the next kernel may evaluate."""
         if self.budget.exhausted:
             return 0
         most = max(2, _GENES_PER_CALL // len(self.problem.job))
@@ -70,31 +71,31 @@ class Trial:
             genes[0] = genes_of(self.problem, self._start)
         if not self.agv_genes:
             genes[:, AS] = UNSET
-        return self.judged(genes)
+        return self.evaluated(genes)
 
-    def judged(self, genes: Ints) -> Population:
+    def evaluated(self, genes: Ints) -> Population:
         """Those for which the budget has no room come last, with an infinite score."""
-        scores, done = np.full((len(genes), 3), np.inf), 0
+        scores, done = np.full((len(genes), FIELDS), np.inf), 0
         while done < len(genes) and (allowed := self.allowance()):
             part = slice(done, min(done + allowed, len(genes)))
-            judge_all(self.problem, genes[part], scores[part], self.scratch)
+            evaluate_all(self.problem, genes[part], scores[part], self.scratch)
             best = done + np.lexsort(scores[part].T[::-1])[0]
             self.record(part.stop - done, genes[best], scores[best])
             done = part.stop
         return Population.ranked(genes, scores)
 
     def record(self, candidates: int, genes: Ints, score: Floats) -> None:
-        """Count judged candidates, of which this was the best."""
-        if score.tolist() < self._best_score:
-            self._best, self._best_score = genes.copy(), score.tolist()
-        self.budget.spend(candidates, self._best_score[1])
+        """Count evaluated candidates, of which this was the best."""
+        if (objective := Objective(*score.tolist())) < self._objective:
+            self._best, self._objective = genes.copy(), objective
+        self.budget.spend(candidates, self._objective.makespan)
 
     def result(self) -> Chromosome:
         """Never worse than the warm start. The dispatch rule steps in only where there is no valid plan at all."""
         choices = [self._start] if self._start else []
         if self._best is not None:
-            judge_all(self.problem, self._best[None], np.empty((1, 3)), self.scratch)
+            evaluate_all(self.problem, self._best[None], np.empty((1, FIELDS)), self.scratch)
             choices.append(self.scratch.chromosome)
-        if self._best_score[0] >= STRANDED:
+        if self._objective.tardiness >= STRANDED:
             choices.append(dispatch(self.problem))
         return min(choices, key=lambda chromosome: evaluate(self.problem, chromosome, self.scratch.table))

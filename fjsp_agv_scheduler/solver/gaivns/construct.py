@@ -9,39 +9,59 @@ from ..jit import helper, kernel
 from ..problem import Chromosome, Floats, Ints, Problem, blank_chromosome, has_due_dates, needs_agv, pickup_of, pickups
 
 EMPTY, LOADED, WAIT, SLOWER, WORK_LEFT, URGENCY = range(6)
-_WEIGHTS = (1.0, 0.7, 0.5, 1.0, 0.08, 0.15)
+_WEIGHTS = (
+    1.0,  # of when the part can leave
+    0.7,  # of its trip
+    0.5,  # of its wait at the machine
+    1.0,  # of how much slower the machine is than the fastest
+    0.08,  # a reward for the work that its job has left
+    0.15,  # of the time until its job is due
+)
+_WEIGHT_MUTATION = 0.4
+"""The standard deviation of the logarithm of the factor by which a mutation changes each weight."""
+_WEIGHT_CHANCE = 0.3
+"""Where jobs are due, this share of mutations changes the weights. The others change jobs' handicaps."""
+_MOST_HANDICAPS, _HANDICAP_MUTATION = 3, 2
+"""Such a mutation changes up to this many jobs, with a standard deviation of this many mean operations."""
+_FLOW_FACTOR = 2
+"""A job is expected to take this many times its processing time."""
 _MOST_COMPARISONS = 3_000_000
+"""Of one job with another, in one greedy plan."""
 _COMPARISONS_A_SECOND = 5_000_000
-"""Of the time limit. They take about a tenth of it."""
+"""For each second of the time limit. They take about a tenth of it."""
+_FEWEST_COMPETING = 8
+"""Jobs, however short the time limit is."""
 
 
 class Rule(NamedTuple):
     """The AGV that is free first takes the part, to the machine, with the least weighted cost."""
 
     weights: Floats
-    handicap: Floats  # by job
+    handicap: Floats  # by job: added to the cost of each of its operations
 
 
 def first_rule(problem: Problem) -> Rule:
+    """The tuned weights, with all jobs alike."""
     return Rule(np.array(_WEIGHTS), np.zeros(len(problem.due)))
 
 
 def random_rule(problem: Problem, rng: np.random.Generator) -> Rule:
+    """The tuned weights, with a random handicap for each job."""
     return first_rule(problem)._replace(handicap=rng.normal(0, problem.duration.mean(), len(problem.due)))
 
 
 def mutated_rule(problem: Problem, rule: Rule, rng: np.random.Generator) -> Rule:
     """Other weights, or where jobs are due, often another rank for a few of them."""
-    if not has_due_dates(problem) or rng.random() < 0.3:
-        return rule._replace(weights=rule.weights * np.exp(rng.normal(0, 0.4, len(rule.weights))))
-    chosen = rng.integers(len(rule.handicap), size=rng.integers(1, 4))
+    if not has_due_dates(problem) or rng.random() < _WEIGHT_CHANCE:
+        return rule._replace(weights=rule.weights * np.exp(rng.normal(0, _WEIGHT_MUTATION, len(rule.weights))))
+    chosen = rng.integers(len(rule.handicap), size=rng.integers(1, _MOST_HANDICAPS + 1))
     handicap = rule.handicap.copy()
-    handicap[chosen] += rng.normal(0, 2 * problem.duration.mean(), len(chosen))
+    handicap[chosen] += rng.normal(0, _HANDICAP_MUTATION * problem.duration.mean(), len(chosen))
     return rule._replace(handicap=handicap)
 
 
 def greedy(problem: Problem, rule: Rule, table: Timetable, seconds: float | None = None) -> Chromosome:
-    """Under a short time limit, fewer jobs of a large shop compete for each AGV."""
+    """The rule's plan. Under a short time limit, fewer jobs of a large shop compete for each AGV."""
     chromosome, weights, heads = blank_chromosome(problem), rule.weights, problem.first_operation[:-1]
     fastest = np.minimum.reduceat(problem.duration, problem.options[:-1])
     after = np.append(fastest[::-1].cumsum()[::-1], 0.0)
@@ -50,7 +70,8 @@ def greedy(problem: Problem, rule: Rule, table: Timetable, seconds: float | None
     bias = by_job[problem.job] - weights[WORK_LEFT] * work_left - weights[SLOWER] * fastest
     queue = heads[np.argsort(bias[heads] + problem.part_ready)]
     comparisons = min(_MOST_COMPARISONS, _COMPARISONS_A_SECOND * (seconds or np.inf))
-    _build(problem, chromosome, table, weights, bias, queue, max(8, int(comparisons) // len(fastest)))
+    breadth = max(_FEWEST_COMPETING, int(comparisons) // len(fastest))
+    _build(problem, chromosome, table, weights, bias, queue, breadth)
     return chromosome
 
 
@@ -59,7 +80,11 @@ def _time_to_spare(problem: Problem, work: Floats) -> Floats:
     due = np.isfinite(problem.due)
     if not due.any():
         return np.zeros(len(due))
-    spare = np.maximum(problem.due, problem.part_ready + 2 * work) * np.median(problem.priority) / problem.priority
+    spare = (
+        np.maximum(problem.due, problem.part_ready + _FLOW_FACTOR * work)
+        * np.median(problem.priority)
+        / problem.priority
+    )
     return np.minimum(spare, spare[due].max() + work.max())
 
 
@@ -108,14 +133,14 @@ def _cheapest(
     return best
 
 
-def with_routes(problem: Problem, sketched: Chromosome, start: Floats) -> Chromosome:
+def with_routes(problem: Problem, relaxed: Chromosome, start: Floats) -> Chromosome:
     """Put each trip in the middle of its part's wait, on the AGV that gets there first. `start` is by operation."""
-    end = start + problem.duration[sketched.machine]
-    leg = problem.trip[pickups(problem, sketched.machine), problem.station[sketched.machine]]
+    end = start + problem.duration[relaxed.machine]
+    leg = problem.trip[pickups(problem, relaxed.machine), problem.station[relaxed.machine]]
     ready = np.where(problem.first, problem.part_ready[problem.job], np.roll(end, 1))
     times = np.column_stack([np.clip((ready + start - leg) / 2, ready, start), start]).ravel()
-    order = sketched.order[np.argsort(times[sketched.order], kind="stable")]
-    chromosome = Chromosome(order, sketched.machine.copy(), sketched.agv.copy())
+    order = relaxed.order[np.argsort(times[relaxed.order], kind="stable")]
+    chromosome = Chromosome(order, relaxed.machine.copy(), relaxed.agv.copy())
     _route(problem, chromosome, times, problem.agv_free.copy(), problem.agv_station.copy())
     return chromosome
 
@@ -138,7 +163,7 @@ def _route(problem: Problem, chromosome: Chromosome, times: Floats, free: Floats
         free[first] = max(arrival, times[activity]) + problem.trip[pickup, dropoff]
 
 
-def in_step(problem: Problem, rng: np.random.Generator) -> Chromosome:
+def random_plan(problem: Problem, rng: np.random.Generator) -> Chromosome:
     """All jobs advance at the same pace, each operation on its fastest machine, with any AGV."""
     count, heads = len(problem.job), problem.first_operation
     progress = (np.arange(count) - heads[problem.job] + rng.random(count)) / np.diff(heads)[problem.job]

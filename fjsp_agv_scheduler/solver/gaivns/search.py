@@ -1,85 +1,73 @@
-"""GAIVNS's main loop. docs/method.md explains it."""
+"""GAIVNS's main loop."""
 
-from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import replace
+from functools import partial
 
 from ..budget import Budget
 from ..dispatch import dispatch
 from ..problem import Chromosome, Problem
-from . import settings
-from .bottleneck import agvs_have_slack, settings_for_bottleneck
-from .breeding import breed_for_due_dates, breed_sketches, routed
-from .crew import Crew
-from .effort import Effort, plan_effort
-from .population import first_individual, first_population, newcomers, next_generation
-from .settings import Settings
-from .worker import Individual
+from .annealing import presets
+from .annealing.parameters import Parameters
+from .coevolution import parameters_for_bottleneck
+from .context import Context, Design, Member, PlanSearch
+from .due_dates import breed_for_due_dates, tardiness_factor
+from .genetic.effort import Effort
+from .genetic.epoch import run_epoch
+from .initial import first_leader, first_population, random_population
+from .relaxation import agvs_can_keep_up, breed_relaxed_plans, with_agvs
+from .timing import Timing
 
-_SKETCH_SHARE = 0.3
-"""Of an epoch that begins without AGVs."""
+_RELAXED_SHARE = 0.3
+"""The share of an epoch that goes to relaxed plans, where it begins with them."""
 _DEPTH_TO_REROUTE = 1.5
-"""With less, new routes do not catch up with those of a warm start."""
-_SELECTION_FROM = 0.25
-"""Earlier in an epoch, an individual's cost says little about where it will end."""
-_ROVING_EVERY = 3
-
-
-@dataclass(frozen=True)
-class Design:
-    """The parts of the method. Only the ablation benchmark switches any off."""
-
-    selection: bool = True
-    crossover: bool = True
-    coevolution: bool = True
-    breeding: bool = True
-    overrides: dict[str, float] = field(default_factory=dict)
-    """Values that replace those of the annealing's `Settings`."""
+"""With less depth, new AGV routes do not catch up with those of a warm start."""
+_INTENSIFY_EVERY = 3
+"""In a small shop, one epoch in this many has the usual parameters. The others diversify."""
 
 
 def search(
     problem: Problem, budget: Budget, start: Chromosome | None, seed: int, threads: int, design: Design | None = None
 ) -> Chromosome:
+    """The best plan found within the budget. It is never worse than `start`, or without one, than the dispatch rule."""
     design, first, warm = design or Design(), start or dispatch(problem), start is not None
     if budget.exhausted:
         return first
-    with closing(Crew(problem, budget, seed, threads, first, design.overrides)) as crew:
-        leader = first_individual(crew, plan_effort(problem, budget, threads, warm), warm)
-        if design.breeding and not len(problem.agv_free) and not crew.judged:  # a sketch is then the whole plan
-            breed_sketches(crew, 1.0, design.crossover)
-        elif design.breeding and breed_for_due_dates(crew, design.crossover):
-            _run_epochs(crew, design, crew.best, warm=True)
+    context = Context(problem, budget, seed, threads, first, design)
+    with context.pool as pool:
+        leader = first_leader(context, warm)
+        if design.breeding and context.timing is Timing.MACHINES_ONLY:
+            breed_relaxed_plans(context, until=1.0)
+        elif design.breeding and breed_for_due_dates(context):
+            _run_epochs(context, pool.best, warm=True)
         else:
-            _run_epochs(crew, design, leader, warm)
-        return crew.best.best
+            _run_epochs(context, leader, warm)
+        return pool.best.best
 
 
-def _run_epochs(crew: Crew, design: Design, leader: Individual, warm: bool) -> None:
-    budget, effort = crew.budget, plan_effort(crew.problem, crew.budget, len(crew.workers), warm)
-    machines_first = design.breeding and (not warm or effort.depth > _DEPTH_TO_REROUTE) and agvs_have_slack(crew)
+def _run_epochs(context: Context, leader: Member, warm: bool) -> None:
+    """Share what is left of the budget evenly among epochs, each with a new population."""
+    budget, design, effort = context.budget, context.design, context.effort(warm)
+    relax = design.breeding and (not warm or effort.depth > _DEPTH_TO_REROUTE) and agvs_can_keep_up(context)
     for epoch in range(effort.epochs):
         if budget.exhausted:
             break
         share = (1 - budget.fraction) / (effort.epochs - epoch)
-        until, roving = budget.fraction + share, effort.small and epoch % _ROVING_EVERY > 0
-        if machines_first and not roving:
-            sketches = breed_sketches(crew, budget.fraction + _SKETCH_SHARE * share, design.crossover)
+        until, diversify = budget.fraction + share, effort.small and epoch % _INTENSIFY_EVERY > 0
+        if relax and not diversify:
+            relaxed = breed_relaxed_plans(context, budget.fraction + _RELAXED_SHARE * share)
             kept = [leader] * (effort.size // 2 if warm and not epoch else 0)
-            population = routed(crew, sketches, effort.size - len(kept)) + kept
+            population = with_agvs(context, relaxed, effort.size - len(kept)) + kept
         else:
-            population = newcomers(crew, effort.size) if epoch else first_population(crew, effort, leader)
-        _cool(crew, design, effort, population, until, settings.ROVING if roving else None)
+            population = random_population(context, effort.size) if epoch else first_population(context, effort, leader)
+        annealing = partial(_annealing, context, effort, presets.DIVERSIFYING if diversify else None)
+        run_epoch(context.pool, population, effort.generations, until, annealing, design.selection)
 
 
-def _cool(
-    crew: Crew, design: Design, effort: Effort, population: list[Individual], until: float, fixed: Settings | None
-) -> None:
-    """The population cools, generation by generation, until this fraction of the budget is spent."""
-    began = crew.budget.fraction
-    for generation in range(effort.generations):
-        if crew.budget.exhausted:
-            break
-        chosen = fixed or settings_for_bottleneck(crew, population[0] if design.coevolution else None, effort.small)
-        done = (generation + 1) / effort.generations
-        population = crew.anneal_until(population, effort.cooled(chosen, generation), began + done * (until - began))
-        if design.selection and _SELECTION_FROM <= done < 1:
-            population = next_generation(population)
+def _annealing(
+    context: Context, effort: Effort, fixed: Parameters | None, generation: int, leader: Member
+) -> PlanSearch:
+    """The neighbourhood search of one generation: its share of the cooling, aimed at the leader's bottleneck."""
+    chosen = fixed or parameters_for_bottleneck(context, leader, effort.small)
+    hot, cold = effort.temperatures(chosen.hot, chosen.cold, generation)
+    tardiness = chosen.tardiness * tardiness_factor((generation + 1) / effort.generations)
+    return context.annealing(replace(chosen, hot=hot, cold=cold, tardiness=tardiness))

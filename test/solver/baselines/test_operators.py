@@ -26,7 +26,7 @@ def trial():
 
 
 def descended(trial, genes):
-    before = trial.judged(np.array([genes], np.int32))
+    before = trial.evaluated(np.array([genes], np.int32))
     genes, score, descent = before.genes[0].copy(), before.scores[0].copy(), new_descent(trial.problem)
     descend(trial.problem, genes, score, 10_000, descent, trial.scratch, trial.rng)
     return before.scores[0], genes, score, descent.outline
@@ -98,7 +98,7 @@ def test_a_descent_keeps_the_genes_valid_and_its_score_true(seed):
     trial = trial_of(random_shop(seed))
     before, genes, after, _ = descended(trial, trial.newcomers(1).genes[0])
     assert list(np.sort(genes[OS])) == list(trial.problem.job)
-    assert list(trial.judged(genes[None]).scores[0]) == list(after) <= list(before)
+    assert list(trial.evaluated(genes[None]).scores[0]) == list(after) <= list(before)
 
 
 def test_iga_replaces_copies_and_keeps_their_original():

@@ -2,22 +2,26 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from benchmarks.shops import generate_shop
 from fjsp_agv_scheduler import Shop, Situation, solve
+from fjsp_agv_scheduler.model.objective import Objective
 from fjsp_agv_scheduler.solver.budget import Budget
 from fjsp_agv_scheduler.solver.decode import evaluate, new_timetable
 from fjsp_agv_scheduler.solver.dispatch import dispatch
 from fjsp_agv_scheduler.solver.encoding import Encoding
-from fjsp_agv_scheduler.solver.gaivns.breeding import survivors
-from fjsp_agv_scheduler.solver.gaivns.construct import in_step, with_routes
-from fjsp_agv_scheduler.solver.gaivns.graph import new_graph
+from fjsp_agv_scheduler.solver.gaivns.construct import random_plan, with_routes
+from fjsp_agv_scheduler.solver.gaivns.genetic.distance import queue_positions
+from fjsp_agv_scheduler.solver.gaivns.genetic.memetic import survivors
+from fjsp_agv_scheduler.solver.gaivns.genetic.pacing import Pacer
+from fjsp_agv_scheduler.solver.gaivns.tables import new_tables
 from fjsp_agv_scheduler.solver.gaivns.tabu.chains import load, new_chains
-from fjsp_agv_scheduler.solver.gaivns.tabu.walk import walk
-from fjsp_agv_scheduler.solver.gaivns.worker import Worker
+from fjsp_agv_scheduler.solver.gaivns.tabu.searcher import TabuSearcher
+from fjsp_agv_scheduler.solver.gaivns.tabu.steps import take_steps
 from fjsp_agv_scheduler.solver.problem import Chromosome, copied
 from fjsp_agv_scheduler.solver.rng import new_rng
 
@@ -38,25 +42,29 @@ def decode_with_plain_delays(problem, genes):
     return score[1], table.start[1::2]
 
 
+def new_searcher(problem):
+    return TabuSearcher(problem, new_tables(problem), new_rng(0, 0), Pacer(Budget()))
+
+
 def genes_of(chains):
-    order = (2 * chains.order[:, None] + [0, 1]).ravel().astype(np.int32)
-    return Chromosome(order, chains.links["option"][: len(chains.order)].astype(np.int32), np.zeros_like(order[::2]))
+    order = (2 * chains.sequence[:, None] + [0, 1]).ravel().astype(np.int32)
+    return Chromosome(order, chains.links["option"][: len(chains.sequence)].astype(np.int32), np.zeros_like(order[::2]))
 
 
 def test_every_step_keeps_the_times_of_a_full_decode():
     moves = {"later": 0, "earlier": 0, "other machine": 0}
     for problem in map(in_the_graph, problems()):
-        chains, best = new_chains(problem, new_graph(problem, new_rng(1))), dispatch(problem)
+        chains, best = new_chains(problem, new_tables(problem), new_rng(1)), dispatch(problem)
         links = chains.links[: len(problem.job)]
         load(chains, best)
         for _ in range(40):
             before = links.copy()
-            walk(chains, best, 1)
+            take_steps(chains, best, 1)
             assert_is_a_plan(problem, genes_of(chains))
             makespan, starts = decode_with_plain_delays(problem, genes_of(chains))
             assert links["start"] == pytest.approx(starts)
             assert (links["start"] + links["tail"]).max() == pytest.approx(makespan)
-            assert decode_with_plain_delays(problem, best)[0] == pytest.approx(chains.state["record"])
+            assert decode_with_plain_delays(problem, best)[0] == pytest.approx(chains.state["best_makespan"])
             if np.isfinite(chains.state["cost"]):
                 old, new = before[chains.state["operation"]], links[chains.state["operation"]]
                 shift = "later" if new["position"] > old["position"] else "earlier"
@@ -67,28 +75,32 @@ def test_every_step_keeps_the_times_of_a_full_decode():
     assert min(moves.values()) > 50, "each move must really have been made"
 
 
-def test_a_sketch_states_its_own_times_and_takes_routes():
+def test_a_relaxed_plan_states_its_own_times_and_takes_routes():
     for problem in map(in_the_graph, problems()):
         start = dispatch(problem)
         untouched = copied(start)
-        worker = Worker(problem, Budget(), 0, 0)
-        sketch = worker.sketch(start, 50)
-        makespan, starts = decode_with_plain_delays(problem, sketch.genes)
-        assert (sketch.score[1], *worker.starts(sketch.genes)) == pytest.approx((makespan, *starts))
+        searcher = new_searcher(problem)
+        relaxed = searcher.improve(start, 50)
+        makespan, starts = decode_with_plain_delays(problem, relaxed.genes)
+        assert (relaxed.objective.makespan, *searcher.starts(relaxed.genes)) == pytest.approx((makespan, *starts))
         assert makespan <= decode_with_plain_delays(problem, start)[0]
         np.testing.assert_equal(start, untouched)
         if len(problem.agv_free):
-            assert_is_a_plan(problem, with_routes(problem, sketch.genes, worker.starts(sketch.genes)))
+            assert_is_a_plan(problem, with_routes(problem, relaxed.genes, searcher.starts(relaxed.genes)))
 
 
 def test_survivors_are_the_best_that_are_no_copies_of_each_other():
     shop = generate_shop(40, 5, 2)
     problem, rng = Encoding(shop, Situation.at_start(shop)).problem, np.random.default_rng(0)
-    worker = Worker(problem, Budget(), 0, 0)
-    sketches = [replace(worker.sketch(in_step(problem, rng), 0), score=(0, makespan, 0)) for makespan in (10, 30, 20)]
-    rivals = [*sketches, replace(sketches[0], score=(0, 11, 0))]
-    assert [sketch.score[1] for sketch in survivors(problem, rivals, 3, apart=1)] == [10, 20, 30]
-    assert [sketch.score[1] for sketch in survivors(problem, rivals, 4, apart=1)] == [10, 20, 30, 11]
+    searcher = new_searcher(problem)
+    plans = [
+        replace(searcher.improve(random_plan(problem, rng), 0), objective=Objective(0, makespan, 0))
+        for makespan in (10, 30, 20)
+    ]
+    rivals = [*plans, replace(plans[0], objective=Objective(0, 11, 0))]
+    positions = partial(queue_positions, problem)
+    assert [relaxed.objective.makespan for relaxed in survivors(rivals, positions, 3, apart=1)] == [10, 20, 30]
+    assert [relaxed.objective.makespan for relaxed in survivors(rivals, positions, 4, apart=1)] == [10, 20, 30, 11]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,27 +1,28 @@
-"""The moves of a critical operation, each judged by an estimate of the longest path through what it changes."""
-
-from typing import Any
+"""The moves of a critical operation, each rated by an estimate of the longest path through what it changes."""
 
 from ...jit import inline
 from ...rng import below, uniform
-from .chains import Chains, arrival, free_after, job_rest, may_wait_for, pair, rest_before, setup, trip
+from ..tables import Option
+from .chains import Chains, Link, arrival, free_after, job_rest, may_wait_for, pair, rest_before, setup, trip
 
 _TABU = 1e15
 """The cost of a tabu move, which is made only when there is no other."""
-# Times are in mean operations.
 _NOISE = 0.2
+"""In mean operations. A random addition of up to this much to each move's cost keeps the search from cycling."""
 _WORK_WEIGHT = 0.2
-_OVERLOAD_WEIGHT = 0.15
-_OVERLOAD_BAND = 4.0
+"""The cost of the processing and travel that a change of machine adds, against 1 for the longest path."""
+_OVERLOAD_WEIGHT, _OVERLOAD_BAND = 0.15, 4.0
+"""A machine pays the weight times the square of how far its load is into a band below the best makespan. Both the band
+and the load are in mean operations."""
 
 
 @inline
 def _offer(
     chains: Chains, longest: float, extra: float, tabu: bool, number: int, option: int, previous: int, following: int
 ) -> None:
-    """Keep the move if it is the best of this step. One that promises a record is never tabu."""
+    """Keep the move if it is the best of this step. One that promises a new best plan is never tabu (aspiration)."""
     state = chains.state
-    cost = _TABU * (1 + uniform(chains.rng)) if tabu and longest >= state.record else longest + extra
+    cost = _TABU * (1 + uniform(chains.rng)) if tabu and longest >= state.best_makespan else longest + extra
     if cost < state.cost:
         cost += _NOISE * state.mean_operation * uniform(chains.rng)
         if cost < state.cost:
@@ -67,7 +68,7 @@ def shift_earlier(chains: Chains, number: int, first: int, anywhere: bool) -> No
 
 @inline
 def change_machine(chains: Chains, number: int, option: int) -> None:
-    """To the best place on another machine."""
+    """To the best position on another machine."""
     state, link, chosen = chains.state, chains.links[number], chains.options[option]
     before, after = chains.links[link.job_previous], chains.links[link.job_next]
     lag_in, lag_out = trip(chains, before.station, chosen.station), trip(chains, chosen.station, after.station)
@@ -75,15 +76,15 @@ def change_machine(chains: Chains, number: int, option: int) -> None:
     extra += _overload(chains, chosen.station, chosen.duration) + _overload(chains, link.station, -link.duration)
     ready, rest, tabu = before.end + lag_in, lag_out + after.tail, chains.option_tabu[option] > state.step
     shortest = ready + chosen.duration + rest
-    if shortest + extra < state.cost and not (tabu and shortest >= state.record and state.cost < _TABU):
-        longest, previous = _best_place(chains, link, chosen, ready, rest)
+    if shortest + extra < state.cost and not (tabu and shortest >= state.best_makespan and state.cost < _TABU):
+        longest, previous = _best_position(chains, link, chosen, ready, rest)
         if longest < _TABU:
             _offer(chains, longest, extra, tabu, number, option, previous, chains.links[previous].next)
 
 
 @inline
-def _best_place(chains: Chains, link: Any, chosen: Any, ready: float, rest: float) -> tuple[float, int]:
-    previous = best = len(chains.order) + chosen.station
+def _best_position(chains: Chains, link: Link, chosen: Option, ready: float, rest: float) -> tuple[float, int]:
+    previous = best = len(chains.sequence) + chosen.station
     least = _TABU
     while not may_wait_for(chains, previous, link.job_next):
         following = chains.links[previous].next
@@ -102,7 +103,7 @@ def _best_place(chains: Chains, link: Any, chosen: Any, ready: float, rest: floa
 
 @inline
 def _overload(chains: Chains, machine: int, more: float) -> float:
-    """A machine with work for nearly the whole record bars a better one, in whatever order it works."""
+    """A machine with work for nearly the whole best makespan bars a better one, in whatever sequence it works."""
     unit = chains.state.mean_operation
-    over = chains.loads[machine] - chains.state.record + _OVERLOAD_BAND * unit
+    over = chains.loads[machine] - chains.state.best_makespan + _OVERLOAD_BAND * unit
     return _OVERLOAD_WEIGHT / unit * (max(0.0, over + more) ** 2 - max(0.0, over) ** 2)

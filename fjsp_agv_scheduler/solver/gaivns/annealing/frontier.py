@@ -1,19 +1,17 @@
-"""Timing the graph. A frontier sweeps through the order: times are exact behind it, and tails are exact ahead."""
+"""Timing the graph. A frontier sweeps through the sequence: heads are exact behind it, and tails ahead."""
 
-from typing import Any
-
-from ..jit import helper, inline
-from ..problem import Floats
-from ..rng import uniform
-from .graph import FAR, Graph, Indices, on_agv
-
-TIE = 1e-7
+from ...jit import helper, inline
+from ...problem import Floats
+from ...rng import uniform
+from ..records import Indices
+from .graph import FAR, Activity, Graph, Resource, on_agv
 
 
 @inline
 def rewind(graph: Graph) -> None:
+    """Put the frontier before the first activity."""
     for number in range(len(graph.resources)):
-        resource, mark = graph.resources[number], len(graph.order) + number
+        resource, mark = graph.resources[number], len(graph.sequence) + number
         resource.ready, resource.at, resource.behind = graph.activities[mark].start, graph.activities[mark].leaves, mark
         resource.ahead = resource.beyond
         to_frontier(resource)
@@ -22,7 +20,8 @@ def rewind(graph: Graph) -> None:
 
 @inline
 def advance(graph: Graph) -> None:
-    number = graph.order[graph.state.frontier]
+    """Time the activity at the frontier, and step past it."""
+    number = graph.sequence[graph.state.frontier]
     activity = graph.activities[number]
     job, resource = graph.resources[activity.job], graph.resources[activity.resource]
     activity.start = start_at_frontier(graph, activity)
@@ -35,14 +34,15 @@ def advance(graph: Graph) -> None:
 
 
 @inline
-def to_frontier(resource: Any) -> None:
+def to_frontier(resource: Resource) -> None:
     """Between moves, a resource stands ready to be timed through a window. Testing for that at each use costs more."""
     resource.new_ready = resource.old_ready = resource.ready
     resource.new_at = resource.old_at = resource.at
 
 
 @inline
-def start_at_frontier(graph: Graph, activity: Any) -> float:
+def start_at_frontier(graph: Graph, activity: Activity) -> float:
+    """When the activity at the frontier can start."""
     resource = graph.resources[activity.resource]
     return max(graph.resources[activity.job].ready, resource.ready + graph.gaps[resource.at + activity.entry])
 
@@ -65,7 +65,7 @@ def likely_ready(graph: Graph, number: int) -> float:
 
 @inline
 def path_through(graph: Graph, ready: float, at: int, ahead: int) -> float:
-    """The longest path that crosses a cut in the order on one resource."""
+    """The longest path that crosses a cut in the sequence on one resource."""
     return ready + graph.gaps[at + graph.activities[ahead].entry] + graph.activities[ahead].tail
 
 
@@ -73,7 +73,7 @@ def path_through(graph: Graph, ready: float, at: int, ahead: int) -> float:
 def link(graph: Graph, low: int, high: int) -> None:
     """Walk back from `high` to `low`, joining each activity to its resource's `beyond` and giving it its tail."""
     for position in range(high, low - 1, -1):
-        number = graph.order[position]
+        number = graph.sequence[position]
         activity = graph.activities[number]
         resource = graph.resources[activity.resource]
         following = graph.activities[resource.beyond]
@@ -90,7 +90,7 @@ def _time_tails(graph: Graph) -> None:
     state = graph.state
     for number in range(len(graph.resources)):
         graph.resources[number].beyond = state.end + (number < state.first_machine)
-    link(graph, 0, len(graph.order) - 1)
+    link(graph, 0, len(graph.sequence) - 1)
     rewind(graph)
     state.makespan = -FAR
     for resource in graph.resources:
@@ -103,7 +103,7 @@ def time_all(graph: Graph) -> None:
     state = graph.state
     _time_tails(graph)
     state.travel = 0.0
-    for number in graph.order:
+    for number in graph.sequence:
         activity = graph.activities[number]
         resource = graph.resources[activity.resource]
         activity.previous = resource.behind
@@ -115,17 +115,17 @@ def time_all(graph: Graph) -> None:
 
 
 @helper
-def reshuffle(graph: Graph, counts: Indices, keys: Floats) -> None:
+def reshuffle(graph: Graph) -> None:
     """Sort by a random blend of earliest and latest start: the same plan, with new neighbours and short windows.
 
     The frontier is at the end before, so that all starts are exact, and at the beginning afterwards.
     """
     _time_tails(graph)
-    blend, size = uniform(graph.rng), len(graph.order)
+    blend, size, counts, keys = uniform(graph.rng), len(graph.sequence), graph.counts, graph.keys
     scale = (size - 1) / (graph.state.makespan + 1)
-    for bucket in range(size + 1):
+    for bucket in range(size + 1):  # a counting sort comes near, and an insertion sort finishes
         counts[bucket] = 0
-    for number in graph.order:
+    for number in graph.sequence:
         activity = graph.activities[number]
         activity.slack = graph.state.makespan - activity.start - activity.tail
         activity.key = activity.start + blend * activity.slack
@@ -137,19 +137,22 @@ def reshuffle(graph: Graph, counts: Indices, keys: Floats) -> None:
         counts[int(activity.key * scale) + 1] += 1
     for bucket in range(size):
         counts[bucket + 1] += counts[bucket]
-    for number in graph.order:
+    for number in graph.sequence:
         bucket = int(graph.activities[number].key * scale)
         graph.window[counts[bucket]] = number
         counts[bucket] += 1
     for position in range(size):
-        insert_sorted(graph.order, keys, position, graph.window[position], graph.activities[graph.window[position]].key)
+        insert_sorted(
+            graph.sequence, keys, position, graph.window[position], graph.activities[graph.window[position]].key
+        )
     for position in range(size):
-        activity = graph.activities[graph.order[position]]
+        activity = graph.activities[graph.sequence[position]]
         activity.position, activity.key = position, position
 
 
 @inline
 def insert_sorted(items: Indices, keys: Floats, length: int, item: int, key: float) -> None:
+    """Add an item to the first `length`, which are sorted by their keys."""
     while length and keys[length - 1] > key:
         items[length], keys[length] = items[length - 1], keys[length - 1]
         length -= 1

@@ -1,18 +1,18 @@
-"""NS1, the order layer. Like every move, these propose a change around the frontier, or return False."""
+"""NS1, the move within a machine's queue. Like every move, it proposes a change at the frontier, or returns False."""
 
-from typing import Any
-
-from ..jit import inline
-from ..rng import below, uniform
+from ...jit import inline
+from ...rng import below, uniform
 from .frontier import likely_ready
 from .graph import Graph
-from .proposal import NUDGE, place, set_key, too_long
+from .proposal import HALFWAY, NUDGE, path_too_long, reposition, set_key
+from .scaled import ScaledParameters
 
 _MOST_OVERTAKEN = 3
+"""Operations. Fewer are likelier."""
 
 
 @inline
-def overtake(graph: Graph, tuning: Any, first: int) -> bool:
+def overtake(graph: Graph, params: ScaledParameters, first: int) -> bool:
     """Put an operation behind the next few on its machine, or pull the last of those before it."""
     second, end = graph.activities[first].next, graph.state.end
     if second == end or graph.activities[first].resource == graph.activities[first].job:
@@ -22,14 +22,14 @@ def overtake(graph: Graph, tuning: Any, first: int) -> bool:
             second = graph.activities[second].next
     if graph.activities[first].job == graph.activities[second].job:
         return False
-    if too_long(graph, tuning, _path_when_overtaken(graph, first, second)):
+    if path_too_long(graph, params, _path_when_overtaken(graph, first, second)):
         return False
     high, push = graph.activities[second].position, below(graph.rng, 2)
-    number, key = (first, high + 0.5) if push else (second, graph.state.frontier - 0.5)
-    if uniform(graph.rng) < tuning.drag_dependants:
+    number, key = (first, high + HALFWAY) if push else (second, graph.state.frontier - HALFWAY)
+    if uniform(graph.rng) < params.drag_dependants:
         _drag_dependants(graph, number, key, high, 1 if push else -1)
     else:
-        place(graph, number, key)
+        reposition(graph, number, key)
     return True
 
 
@@ -43,11 +43,11 @@ def _path_when_overtaken(graph: Graph, first: int, second: int) -> float:
 
 @inline
 def _drag_dependants(graph: Graph, number: int, key: float, high: int, direction: int) -> None:
-    """Move an activity with all that hangs on it, so that no other machine or AGV changes its order."""
+    """Move an activity with all that hangs on it, so that no other machine or AGV changes its sequence."""
     state, machine = graph.state, graph.activities[number].resource
     graph.resources[graph.activities[number].job].dragged = state.stamp
     for offset in range(high - state.frontier + 1):
-        other = graph.order[state.frontier + offset if direction > 0 else high - offset]
+        other = graph.sequence[state.frontier + offset if direction > 0 else high - offset]
         activity = graph.activities[other]
         job, resource = graph.resources[activity.job], graph.resources[activity.resource]
         if job.dragged == state.stamp or resource.dragged == state.stamp:

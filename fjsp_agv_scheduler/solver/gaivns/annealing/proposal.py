@@ -1,12 +1,15 @@
-"""What a move may do: change genes, and give activities new places in the order, all at or after the frontier."""
+"""What a move may do: change genes, and give activities new positions in the sequence, all at or after the frontier."""
 
-from typing import Any
-
-from ..jit import inline
+from ...jit import inline
 from .graph import Graph, is_last, set_operation, set_trip
+from .scaled import ScaledParameters
 
+# A move sorts activities by keys. An activity's key is its position, so a key with a fraction lies between two others.
+HALFWAY = 0.5
+JUST_AFTER = 0.1
+"""Directly behind an activity, before any that the same move puts `HALFWAY`."""
 NUDGE = 1e-6
-"""Keys are positions. Activities that a move drags along are this far apart."""
+"""Between the activities that a move drags along, which so stay next to the one that drags them."""
 _TRAVEL_MARGIN = 0.3
 """In mean trips: a move that adds no more than this is always timed."""
 
@@ -35,6 +38,7 @@ def include(graph: Graph, activity: int) -> None:
 
 @inline
 def choose_machine(graph: Graph, operation: int, option: int) -> None:
+    """Change an operation's machine gene."""
     _remember(graph, operation)
     graph.state.workload += graph.options[option].duration - graph.options[graph.machine[operation]].duration
     graph.machine[operation] = option
@@ -49,6 +53,7 @@ def last_affected(graph: Graph, operation: int) -> int:
 
 @inline
 def choose_agv(graph: Graph, trip: int, resource: int) -> None:
+    """Change a trip's AGV gene."""
     if graph.agv[trip >> 1] != resource - graph.state.first_agv:
         _remember(graph, trip >> 1)
         graph.agv[trip >> 1] = resource - graph.state.first_agv
@@ -57,6 +62,7 @@ def choose_agv(graph: Graph, trip: int, resource: int) -> None:
 
 @inline
 def set_key(graph: Graph, number: int, key: float) -> None:
+    """Move one activity. The caller sees to it that its job stays in sequence."""
     state, activity = graph.state, graph.activities[number]
     if activity.moved != state.stamp:
         activity.moved, graph.moved[state.moved] = state.stamp, number
@@ -65,7 +71,7 @@ def set_key(graph: Graph, number: int, key: float) -> None:
 
 
 @inline
-def place(graph: Graph, number: int, key: float) -> None:
+def reposition(graph: Graph, number: int, key: float) -> None:
     """Move an activity, dragging along those of its job that it would pass."""
     operation = graph.operations[number >> 1]
     set_key(graph, number, key)
@@ -79,21 +85,22 @@ def place(graph: Graph, number: int, key: float) -> None:
 
 
 @inline
-def hopeless(graph: Graph, tuning: Any, more_travel: float) -> bool:
+def adds_too_much_travel(graph: Graph, params: ScaledParameters, more_travel: float) -> bool:
     """Whether a move adds so much travel that timing it is not worth while."""
     state = graph.state
-    return tuning.travel_filter * (more_travel - _TRAVEL_MARGIN * state.mean_trip) > state.threshold
+    return params.travel_filter * (more_travel - _TRAVEL_MARGIN * state.mean_trip) > state.threshold
 
 
 @inline
-def too_long(graph: Graph, tuning: Any, longest: float) -> bool:
+def path_too_long(graph: Graph, params: ScaledParameters, longest: float) -> bool:
     """Whether an estimate of the longest path through what a move changes makes it not worth timing."""
     state = graph.state
-    return tuning.path_filter * (longest - state.makespan) > state.threshold + state.hope
+    return params.path_filter * (longest - state.makespan) > state.threshold + state.possible_gain
 
 
 @inline
 def follow_genes(graph: Graph) -> None:
+    """Bring the activities whose genes the move changed up to date."""
     for index in range(graph.state.changed):
         operation = graph.undo[index].operation
         set_trip(graph, operation)
@@ -104,6 +111,7 @@ def follow_genes(graph: Graph) -> None:
 
 @inline
 def withdraw(graph: Graph) -> None:
+    """Take back the move's genes and keys."""
     for index in range(graph.state.changed - 1, -1, -1):
         undo = graph.undo[index]
         graph.machine[undo.operation], graph.agv[undo.operation] = undo.machine, undo.agv

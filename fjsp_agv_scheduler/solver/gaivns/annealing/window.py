@@ -1,47 +1,52 @@
-"""The exact cost of a move, from the stretch of the order that it changes and the resources that it touches."""
+"""The exact cost of a move, from the segment of the sequence that it changes and the resources that it touches."""
 
-from typing import Any
-
-from ..jit import inline
-from ..rng import below, uniform
-from .frontier import TIE, insert_sorted, link, path_through, to_frontier
-from .graph import FAR, Graph, is_last
+from ...jit import inline
+from ...rng import below, uniform
+from ..tables import TOLERANCE
+from .frontier import insert_sorted, link, path_through, to_frontier
+from .graph import FAR, Graph, Resource, is_last
 from .proposal import choose_agv, follow_genes
+from .scaled import ScaledParameters
+
+_REDISPATCH_REACH = 4
+"""Redispatching lengthens the window by up to this many activities for each resource."""
+_IDLE_WEIGHT = 1e-4
+"""Small enough only to break ties between AGVs, in favour of the one that has been idle for the shortest time."""
 
 
 @inline
-def build_window(graph: Graph, tuning: Any, keys: Any) -> bool:
-    """Write the proposed order of the window. False if the move changes nothing."""
-    state = graph.state
+def build_window(graph: Graph, params: ScaledParameters) -> bool:
+    """Write the proposed sequence of the window. False if the move changes nothing."""
+    state, keys = graph.state, graph.keys
     for index in range(state.moved):
         number = graph.moved[index]
         activity = graph.activities[number]
-        state.high = max(state.high, activity.position, min(int(activity.key), len(graph.order) - 1))
+        state.high = max(state.high, activity.position, min(int(activity.key), len(graph.sequence) - 1))
         insert_sorted(graph.moved, keys, index, number, activity.key)
     keys[state.moved] = FAR
-    state.redispatch = state.agvs > 0 and not state.swapped and uniform(graph.rng) < tuning.redispatch
+    state.redispatch = state.agvs > 0 and not state.swapped and uniform(graph.rng) < params.redispatch
     if state.redispatch:
-        further = below(graph.rng, 4 * len(graph.resources))
-        state.high = min(state.high + further, len(graph.order) - 1)
+        further = below(graph.rng, _REDISPATCH_REACH * len(graph.resources))
+        state.high = min(state.high + further, len(graph.sequence) - 1)
     size = placed = 0
     for position in range(state.frontier, state.high + 1):
-        number = graph.order[position]
+        number = graph.sequence[position]
         graph.window[size] = number
         size += graph.activities[number].moved != state.stamp
         while keys[placed] < position + 1:
             graph.window[size] = graph.moved[placed]
             size, placed = size + 1, placed + 1
-    state.size = size
+    state.window_size = size
     if state.changed or state.swapped:
         return True
     same = 0
-    while same < size and graph.window[same] == graph.order[state.frontier + same]:
+    while same < size and graph.window[same] == graph.sequence[state.frontier + same]:
         same += 1
     return same < size
 
 
 @inline
-def _touch(graph: Graph, number: int) -> Any:
+def _touch(graph: Graph, number: int) -> Resource:
     state, resource = graph.state, graph.resources[number]
     if resource.touched != state.stamp:
         resource.beyond = resource.ahead
@@ -64,7 +69,7 @@ def _time_old_window(graph: Graph) -> float:
     """Returns its travel."""
     travel, touched = 0.0, 0
     for position in range(graph.state.frontier, graph.state.high + 1):
-        activity = graph.activities[graph.order[position]]
+        activity = graph.activities[graph.sequence[position]]
         touched = _list_once(graph, activity.resource, _list_once(graph, activity.job, touched))
         job, resource = graph.resources[activity.job], graph.resources[activity.resource]
         leg = graph.gaps[resource.old_at + activity.entry]
@@ -79,7 +84,7 @@ def _time_old_window(graph: Graph) -> float:
 def _time_new_window(graph: Graph) -> float:
     """Returns its travel."""
     travel = 0.0
-    for index in range(graph.state.size):
+    for index in range(graph.state.window_size):
         activity = graph.activities[graph.window[index]]
         if graph.state.redispatch and activity.resource >= graph.state.first_agv:
             _give_to_first_agv(graph, graph.window[index])
@@ -100,8 +105,8 @@ def _give_to_first_agv(graph: Graph, trip: int) -> None:
     for number in range(graph.state.first_agv, len(graph.resources)):
         agv = _touch(graph, number)
         start = max(ready, agv.new_ready + graph.gaps[agv.new_at + activity.entry])
-        if start - 1e-4 * agv.new_ready < least:
-            activity.resource, least = number, start - 1e-4 * agv.new_ready
+        if start - _IDLE_WEIGHT * agv.new_ready < least:
+            activity.resource, least = number, start - _IDLE_WEIGHT * agv.new_ready
     choose_agv(graph, trip, activity.resource)
 
 
@@ -120,8 +125,8 @@ def _touch_new_resources(graph: Graph) -> None:
 
 
 @inline
-def window_cost(graph: Graph, tuning: Any, allowance: float) -> float:
-    """What the move adds to the cost. Up to `allowance` this is exact, as are `new_makespan` and `new_travel`.
+def window_cost(graph: Graph, params: ScaledParameters, allowed: float) -> float:
+    """What the move adds to the cost. Up to `allowed` this is exact, as are `new_makespan` and `new_travel`.
 
     Besides the makespan, the cost counts travel, processing time, and how near each resource is to being critical.
     """
@@ -130,19 +135,23 @@ def window_cost(graph: Graph, tuning: Any, allowance: float) -> float:
     follow_genes(graph)
     _touch_new_resources(graph)
     travel += _time_new_window(graph)
-    floor, longest, longest_before, pressure = state.makespan - tuning.band, -FAR, -FAR, 0.0
+    floor, longest, longest_before, criticality = state.makespan - params.critical_band, -FAR, -FAR, 0.0
     for index in range(state.touched):
         resource = graph.resources[graph.touched[index]]
         beyond = graph.activities[resource.beyond]
         new_leg, old_leg = graph.gaps[resource.new_at + beyond.entry], graph.gaps[resource.old_at + beyond.entry]
         new, old = resource.new_ready + new_leg + beyond.tail, resource.old_ready + old_leg + beyond.tail
         longest, longest_before = max(longest, new), max(longest_before, old)
-        pressure += max(0.0, new - floor) ** 2 - max(0.0, old - floor) ** 2
+        criticality += max(0.0, new - floor) ** 2 - max(0.0, old - floor) ** 2
         travel += (new_leg - old_leg) * (graph.touched[index] >= state.first_agv)
         to_frontier(resource)
-    cost = tuning.travel_weight * travel + tuning.workload_weight * state.workload + tuning.pressure_weight * pressure
-    if longest < state.makespan and longest - state.makespan + cost <= allowance:
-        untouched = state.makespan if longest_before < state.makespan - TIE else _longest_untouched(graph)
+    cost = (
+        params.travel_weight * travel
+        + params.workload_weight * state.workload
+        + params.criticality_weight * criticality
+    )
+    if longest < state.makespan and longest - state.makespan + cost <= allowed:
+        untouched = state.makespan if longest_before < state.makespan - TOLERANCE else _longest_untouched(graph)
         longest = max(longest, untouched)
     state.new_makespan, state.new_travel = longest, state.travel + travel
     return cost + longest - state.makespan
@@ -159,15 +168,15 @@ def _longest_untouched(graph: Graph) -> float:
 
 @inline
 def swap_window(graph: Graph) -> None:
-    """Put the proposed order in place, or take it back."""
-    for index in range(graph.state.size):
+    """Put the proposed sequence in place, or take it back."""
+    for index in range(graph.state.window_size):
         position = graph.state.frontier + index
-        graph.order[position], graph.window[index] = graph.window[index], graph.order[position]
+        graph.sequence[position], graph.window[index] = graph.window[index], graph.sequence[position]
 
 
 @inline
 def commit(graph: Graph) -> None:
-    """Accept the move, whose order is in place."""
+    """Accept the move, whose sequence is in place."""
     state = graph.state
     state.makespan, state.travel = state.new_makespan, state.new_travel
     if state.swapped:
@@ -179,7 +188,7 @@ def commit(graph: Graph) -> None:
         if graph.touched[index] >= state.first_machine:
             graph.activities[resource.ahead].previous = resource.behind
     for position in range(state.frontier, state.high + 1):
-        activity = graph.activities[graph.order[position]]
+        activity = graph.activities[graph.sequence[position]]
         activity.slack = state.makespan - activity.start - activity.tail
 
 

@@ -5,22 +5,22 @@ import numpy as np
 from ...jit import helper, inline, kernel
 from ...problem import Chromosome
 from ...rng import below
+from ..tables import TOLERANCE
 from .chains import Chains, arrival, free_after, move, pair
 from .moves import change_machine, shift_earlier, shift_later
 
-_TIE = 1e-7
 _SHORTEST_TENURE, _TENURES = 3, 8
-"""For how many steps the way back is tabu."""
+"""The way back is tabu for a random number of steps: one of this many, from the shortest upwards."""
 
 
 @kernel
-def walk(chains: Chains, best: Chromosome, steps: int) -> None:
-    """Go on from where the chains stand. `best` takes the order and machines of each new record."""
+def take_steps(chains: Chains, best: Chromosome, steps: int) -> None:
+    """Go on from where the chains stand. `best` takes the sequence and machines of each new best plan."""
     state = chains.state
     for _ in range(steps):
         length = _find_critical_path(chains)
-        if state.makespan < state.record + _TIE and (
-            state.makespan < state.record - _TIE or state.work < state.record_work - _TIE
+        if state.makespan < state.best_makespan + TOLERANCE and (
+            state.makespan < state.best_makespan - TOLERANCE or state.work < state.best_work - TOLERANCE
         ):
             _keep(chains, best)
         state.step, state.cost = state.step + 1, np.inf
@@ -41,10 +41,12 @@ def _find_critical_path(chains: Chains) -> int:
             ties = ties + 1 if chains.links[last].end == state.makespan else 1
             if ties == 1 or below(chains.rng, ties) == 0:
                 state.makespan, number = chains.links[last].end, last
-    while number < len(chains.order):
+    while number < len(chains.sequence):
         chains.path[length], link = number, chains.links[number]
         length += 1
-        by_machine = link.previous < len(chains.order) and free_after(chains, link.previous, link.entry) == link.start
+        by_machine = (
+            link.previous < len(chains.sequence) and free_after(chains, link.previous, link.entry) == link.start
+        )
         by_job = arrival(chains, link) == link.start and not (by_machine and below(chains.rng, 2))
         number = link.job_previous if by_job else link.previous
     return length
@@ -76,7 +78,7 @@ def _forbid_the_way_back(chains: Chains) -> None:
     if state.option != link.option:
         chains.option_tabu[link.option] = until
         return
-    later = state.previous < len(chains.order) and chains.links[state.previous].position > link.position
+    later = state.previous < len(chains.sequence) and chains.links[state.previous].position > link.position
     passed, stop = (link.next, state.next) if later else (state.next, state.operation)
     while passed != stop:
         chains.pair_tabu[pair(state.operation, passed) if later else pair(passed, state.operation)] = until
@@ -85,8 +87,8 @@ def _forbid_the_way_back(chains: Chains) -> None:
 
 @helper
 def _keep(chains: Chains, best: Chromosome) -> None:
-    chains.state.record, chains.state.record_work = chains.state.makespan, chains.state.work
-    for position in range(len(chains.order)):
-        number = chains.order[position]
+    chains.state.best_makespan, chains.state.best_work = chains.state.makespan, chains.state.work
+    for position in range(len(chains.sequence)):
+        number = chains.sequence[position]
         best.order[2 * position], best.order[2 * position + 1] = 2 * number, 2 * number + 1
         best.machine[number] = chains.links[number].option
