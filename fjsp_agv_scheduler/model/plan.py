@@ -84,6 +84,8 @@ class Plan(_Open):
     """This is what a plant did. Rows may last longer than planned, and a step may have several transports."""
     tolerance: Number = Field(default=0.0, ge=0, le=1)
     """In a record: the fraction by which the plant may have been quicker than the shop's times."""
+    reported: bool = False
+    """In a record: the times are those at which the scheduler heard of each event, not the plant's own."""
     outages: tuple[Outage, ...] = ()
     added_jobs: tuple[Job, ...] = ()
     """In a record: orders that came during the run."""

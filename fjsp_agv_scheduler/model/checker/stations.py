@@ -1,7 +1,8 @@
 """Follows each station that has limits: never more parts than places, nor more AGVs at work than docks.
 
 Times here are working time. A record does not say when loading ended or unloading began, so it is held to the least
-that must have been: the quickest handling, and no place kept for a part that is still on its way.
+that must have been: the quickest handling, and no place kept for a part that is still on its way. Where its times are
+those of reports, a trip's start may be as late as the end of its loading, so no handling time is counted at all.
 """
 
 import math
@@ -82,10 +83,15 @@ def _over_limit(uses: list[_Use], limit: int, tolerance: float) -> Iterator[tupl
         present[index] = use
 
 
+def _handling_times(case: Case) -> tuple[float, float]:
+    share = 0.0 if case.record and case.plan.reported else case.least
+    return case.shop.load_time * share, case.shop.unload_time * share
+
+
 def _handlings(case: Case) -> dict[str, list[_Use]]:
     """By station, each loading and unloading. One that takes no time needs no dock."""
     working, docks = case.working, case.shop.docks
-    load, unload = case.shop.load_time * case.least, case.shop.unload_time * case.least
+    load, unload = _handling_times(case)
     uses: dict[str, list[_Use]] = defaultdict(list)
     for trip in case.plan.transports:
         if load and trip.pickup in docks and trip.pickup != trip.dropoff:
@@ -100,7 +106,7 @@ def _handlings(case: Case) -> dict[str, list[_Use]]:
 def _stays(case: Case) -> dict[str, list[_Use]]:
     """By station, the time for which each part fills a place there or has one kept for it."""
     shop, working, places = case.shop, case.working, case.shop.places
-    load, unload = shop.load_time * case.least, shop.unload_time * case.least
+    load, unload = _handling_times(case)
     keeps = not shop.wait_loaded and not case.record
     stays: dict[str, list[_Use]] = defaultdict(list)
     for station, times in case.situation.filled.items():
