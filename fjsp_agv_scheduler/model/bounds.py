@@ -24,7 +24,7 @@ class _Step:
 
 
 def lower_bound(shop: Shop) -> float:
-    """For plans from time zero. Setups, maintenance and charging can only add to it."""
+    """For plans from time zero. Setups, maintenance, charging, and few places or docks can only add to it."""
     return max(lower_bounds(shop).values())
 
 
@@ -50,8 +50,11 @@ class _Floor:
         self._depot = self._index[shop.depot]
         size = len(self._index)
         moves = 1 - np.eye(size)
-        self._empty, loaded = shop.times.matrices(shop.station_names)
-        self._trip = (loaded + shop.load_time + shop.unload_time) * moves
+        fastest = max((shop.times.speed(agv.name) for agv in shop.agvs), default=1.0)
+        self._empty, loaded = (times / fastest for times in shop.times.matrices(shop.station_names))
+        self._trip = direct = (loaded + shop.load_time + shop.unload_time) * moves
+        for store in map(self._index.__getitem__, shop.stores):  # the given times may make a detour the quicker way
+            self._trip = np.minimum(self._trip, direct[:, store, None] + direct[store])
         self._to_exit = self._trip[:, self._index[shop.exit]] if shop.exit else np.zeros(size)
         self._to_depot = self._shortest_to_depot()
         self._first_pickup = min((self._to_depot[self._index[a.start or shop.depot]] for a in shop.agvs), default=0.0)

@@ -1,6 +1,7 @@
-"""Figures of a valid plan or record: lateness, travel and how busy each resource is."""
+"""Figures of a valid plan or record: lateness, travel, waiting for places, and how busy each resource is."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .checker import shop_of
@@ -8,6 +9,7 @@ from .objective import Objective, finish_times, lateness, tardiness
 from .plan import Charge, Plan, Transport
 from .shop import Shop
 from .situation import Situation
+from .waits import blocked_machines, blocked_places, detours, loaded_waits
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,14 @@ class Metrics:
     """The share of the working time up to the makespan that is spent on operations."""
     agv_utilisation: dict[str, float]
     """The share that is spent driving, loading and unloading."""
+    blocked_places: dict[str, float]
+    """For each machine with limited places, the working time that finished parts lie there until they are fetched."""
+    blocked_machines: dict[str, float]
+    """For each of those machines, the working time in which such parts fill all of its places."""
+    loaded_waiting: float
+    """The working time that loaded AGVs wait for a place or a dock."""
+    detours: int
+    """How often a part is set down at a store or the depot on its way."""
 
     @property
     def travel(self) -> float:
@@ -54,9 +64,15 @@ class Metrics:
 
 
 def measure(shop: Shop, plan: Plan, situation: Situation | None = None) -> Metrics:
+    """The figures of a plan that has passed the checker, from time zero or from `situation`."""
     shop = shop_of(shop, plan)
     legs, finish = empty_legs(shop, plan, situation), finish_times(shop, plan)
     busy = _busy_times(shop, plan, legs)
+    blocked = blocked_places(shop, plan, situation)
+    waits = _totals(shop, shop.agv, ((wait.trip.agv, wait.start, wait.end) for wait in loaded_waits(shop, plan)))
+    for name, time in waits.items():
+        busy[name] -= time
+    limited = [name for name in shop.machine if name in shop.places]
     span = working_between(shop, situation.now if situation else 0.0, plan.makespan)
     share = {name: min(1.0, busy[name] / span) if span > 0 else 0.0 for name in (*shop.machine, *shop.agv)}
     return Metrics(
@@ -65,11 +81,22 @@ def measure(shop: Shop, plan: Plan, situation: Situation | None = None) -> Metri
         finish=finish,
         late=lateness(shop, finish),
         empty_travel=sum(leg.time for leg in legs),
-        loaded_travel=sum(shop.times.loaded(trip.pickup, trip.dropoff) for trip in plan.transports),
+        loaded_travel=sum(shop.times.loaded(trip.pickup, trip.dropoff, trip.agv) for trip in plan.transports),
         setup_time=sum(row.setup for row in plan.operations),
         machine_utilisation={name: share[name] for name in shop.machine},
         agv_utilisation={name: share[name] for name in shop.agv},
+        blocked_places=_totals(shop, limited, ((one.station, one.start, one.end) for one in blocked)),
+        blocked_machines=_totals(shop, limited, blocked_machines(shop, blocked)),
+        loaded_waiting=sum(waits.values()),
+        detours=len(detours(shop, plan, situation)),
     )
+
+
+def _totals(shop: Shop, names: Iterable[str], spans: Iterable[tuple[str, float, float]]) -> dict[str, float]:
+    totals = dict.fromkeys(names, 0.0)
+    for name, start, end in spans:
+        totals[name] += working_between(shop, start, end)
+    return totals
 
 
 def empty_legs(shop: Shop, plan: Plan, situation: Situation | None = None) -> list[EmptyLeg]:
@@ -89,7 +116,7 @@ def empty_legs(shop: Shop, plan: Plan, situation: Situation | None = None) -> li
                 task.start if plan.record else None,
                 (task.station, task.end),
             )
-        time = shop.times.empty(origin, target)
+        time = shop.times.empty(origin, target, task.agv)
         start = free if task.depart is None else task.depart
         end = min(shop.calendar.finish(start, time), task.start) if arrive is None else arrive
         legs.append(EmptyLeg(task, origin, time, start, end))
@@ -97,6 +124,7 @@ def empty_legs(shop: Shop, plan: Plan, situation: Situation | None = None) -> li
 
 
 def working_between(shop: Shop, start: float, end: float) -> float:
+    """The working time between two clock times."""
     return shop.calendar.working_time(end) - shop.calendar.working_time(start)
 
 

@@ -1,15 +1,17 @@
 """A plan or a record in a few lines: how long it takes, and why."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
 
+from ..model.bottleneck import bottleneck
 from ..model.bounds import lower_bounds
 from ..model.checker import shop_of
 from ..model.critical_path import Link, critical_path
 from ..model.metrics import Metrics, measure, working_between
 from ..model.plan import Charge, Operation, Plan, Transport
 from ..model.shop import Shop
+from ..model.waits import detours
 
 _MOST_NAMES = 8
 
@@ -26,6 +28,11 @@ def summarise(shop: Shop, plan: Plan) -> str:
         "Machines": _utilisation(metrics.machine_utilisation),
         "AGVs": _utilisation(metrics.agv_utilisation),
         "Travel": _travel(plan, metrics),
+        "Blocked": _blocked(metrics),
+        "Loaded waits": f"{number(metrics.loaded_waiting)} in all, for a place or a dock"
+        if metrics.loaded_waiting
+        else "",
+        "Detours": _detours(shop, plan),
         "Setups": f"{number(metrics.setup_time)} in all" if metrics.setup_time else "",
         "Charging": _charging(shop, plan),
         "Late jobs": _late(shop, metrics),
@@ -38,39 +45,6 @@ def summarise(shop: Shop, plan: Plan) -> str:
         "Unfinished": _some(plan.waiting),
     }
     return "\n".join([_heading(shop, plan), *(f"  {label:<15}{text}" for label, text in lines.items() if text)])
-
-
-def bottleneck(shop: Shop, path: list[Link]) -> str:
-    """What takes the largest share of the critical path: queues at machines, queues for AGVs, routes or waiting."""
-    machines: dict[str, float] = defaultdict(float)
-    routes: dict[str, float] = defaultdict(float)
-    fleet = idle = 0.0
-    for index, link in enumerate(path):
-        row = link.row
-        time = link.lead + working_between(shop, row.start, row.end)
-        idle += link.idle
-        if not isinstance(row, Charge) and not any(near.queued for near in path[index : index + 2]):
-            routes[row.job] += time
-        elif isinstance(row, Operation):
-            machines[row.machine] += time
-        else:
-            fleet += time
-    shares = {"machines": sum(machines.values()), "fleet": fleet, "routes": sum(routes.values()), "idle": idle}
-    if not (total := sum(shares.values())):
-        return ""
-    largest = max(shares, key=shares.__getitem__)
-    if largest == "fleet":
-        return f"the AGVs: trips that queue for one make up {fleet / total:.0%} of the critical path"
-    if largest == "idle":
-        return f"waiting for a release, maintenance or a repair: {idle / total:.0%} of the critical path"
-    times = machines if largest == "machines" else routes
-    name, share = max(times, key=times.__getitem__), f"{shares[largest] / total:.0%} of the critical path"
-    if len(times) > 1:
-        what = "the machines: queues for them" if times is machines else "the routes: the jobs' own steps and trips"
-        return f"{what} make up {share}, led by {name} with {times[name] / total:.0%}"
-    if times is machines:
-        return f"{name}: operations that queue for it make up {share}"
-    return f"the route of {name}: its own steps and trips make up {share}"
 
 
 def number(value: float) -> str:
@@ -116,7 +90,7 @@ def _path_shares(shop: Shop, path: list[Link]) -> str:
     kinds = {Operation: "machining", Transport: "loaded trips", Charge: "charging"}
     shares = dict.fromkeys([*kinds.values(), "empty legs", "setups", "waiting"], 0.0)
     for link in path:
-        shares[kinds[type(link.row)]] += working_between(shop, link.row.start, link.row.end)
+        shares[kinds[type(link.row)]] += working_between(shop, link.start, link.end)
         shares["setups" if isinstance(link.row, Operation) else "empty legs"] += link.lead
         shares["waiting"] += link.idle
     if path:
@@ -136,6 +110,22 @@ def _travel(plan: Plan, metrics: Metrics) -> str:
         return ""
     empty = f"{number(metrics.empty_travel)} empty ({metrics.empty_travel / metrics.travel:.0%})"
     return f"{counted(len(plan.transports), 'trip')}: {number(metrics.loaded_travel)} loaded, {empty}"
+
+
+def _blocked(metrics: Metrics) -> str:
+    lying, standing = metrics.blocked_places, metrics.blocked_machines
+    if not any(lying.values()):
+        return "no finished part waits on a limited place" if lying else ""
+    worst = sorted(filter(lying.__getitem__, lying), key=lambda name: (standing[name], lying[name]), reverse=True)
+    times = _some(f"{name} {number(lying[name])} ({number(standing[name])})" for name in worst)
+    return f"finished parts wait to be fetched (and the machine stands): {times}"
+
+
+def _detours(shop: Shop, plan: Plan) -> str:
+    counts = Counter(trip.dropoff for trip in detours(shop, plan))
+    if not counts:
+        return "none" if shop.stores else ""
+    return _some(f"{count} through {store}" for store, count in counts.most_common())
 
 
 def _charging(shop: Shop, plan: Plan) -> str:
