@@ -27,6 +27,7 @@ from fjsp_agv_scheduler.formats.shops import shop_json
 from fjsp_agv_scheduler.formats.sources import parse_source
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.plan import Plan
+from fjsp_agv_scheduler.model.shop import Shop
 
 Change = Callable[[bytes, random.Random], bytes]
 Executions = Iterator[tuple[bytes, Exception | None]]
@@ -49,6 +50,15 @@ floor: {points: {a: [0, 0], b: [3, 4]}, lanes: [{start: a, end: b, max_speed: 2}
 products: {p: &s [{A: 1}, {B: 2}]}
 jobs: [{name: 010, steps: *s}, {name: p}]
 """
+CELL = """machines: [A, {name: B, manual: true}]
+agvs: [{name: V, speed: 0.8, carries: [p]}, {name: W, carries: [p, q], battery: {drain: 2, charge_rate: 5}}]
+travel: {stations: [LU, A, B, S], empty: [[0, 1, 2, 3], [1, 0, 1, 2], [2, 1, 0, 1], [3, 2, 1, 0]]}
+stations: {A: {places: 1, docks: 1}, LU: {docks: 2}, S: {places: 20, store: true}}
+wait_loaded: true
+scrap: LU
+products: {p: [{A: 1}, {B: 2}], q: [{B: 1}]}
+jobs: [{name: j, product: p}, {name: q}]
+"""
 PLAN = {
     "version": 1,
     "makespan": 3,
@@ -56,6 +66,8 @@ PLAN = {
     "transports": [{"job": "J", "step": 1, "agv": "V", "pickup": "LU", "dropoff": "M", "start": 0, "end": 1}],
     "added_jobs": [{"name": "K", "steps": [{"M": 1}]}],
     "dropped": {"K": "cancelled"},
+    "removed": {"K": 2},
+    "reported": True,
 }
 
 
@@ -95,8 +107,8 @@ def _samples(parser: str) -> list[bytes]:
         tables = "\n".join((STARTER / f"{name}.csv").read_text() for name in ("operations", "travel", "orders"))
         return [tables.encode(), *((WIDE.replace(";due", "") + MATRIX).encode(c) for c in ("utf-8", "gbk", "utf-16"))]
     texts = {
-        "yaml": lambda: [(STARTER / "shop.yaml").read_text().replace("#> ", ""), ALIASES],
-        "json": lambda: [shop_json(load_shop(STARTER / "shop.yaml"))],
+        "yaml": lambda: [(STARTER / "shop.yaml").read_text().replace("#> ", ""), ALIASES, CELL],
+        "json": lambda: [shop_json(load_shop(STARTER / "shop.yaml")), shop_json(_shop("shop.yaml")(CELL.encode()))],
         "plan": lambda: [json.dumps(PLAN, indent=1)],
         "benchmark": lambda: [BENCHMARK],
         "lif": lambda: [_lif()],
@@ -104,11 +116,13 @@ def _samples(parser: str) -> list[bytes]:
     return [text.encode() for text in texts[parser]()]
 
 
-def _shop(name: str) -> Callable[[bytes], object]:
+def _shop(name: str) -> Callable[[bytes], Shop]:
     return lambda data: draft_from(parse_source(data, name), [], None, datetime(2027, 3, 24)).shop()
 
 
-PARSERS = {name: _shop(f"shop.{name}") for name in ("yaml", "json", "benchmark", "csv", "xlsx", "lif")}
+PARSERS: dict[str, Callable[[bytes], object]] = {
+    name: _shop(f"shop.{name}") for name in ("yaml", "json", "benchmark", "csv", "xlsx", "lif")
+}
 PARSERS["plan"] = lambda data: parse_document(decode(data, "plan.json"), Plan, "plan.json")
 
 

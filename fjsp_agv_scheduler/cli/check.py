@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..model.base import InputError
 from .common import AgvsOption, LayoutOption, OrdersOption, ShopArgument, StartOption, say
 
 if TYPE_CHECKING:
@@ -25,13 +24,10 @@ def check(
     """Check a plan against the shop's rules, and name each violation."""
     from ..formats.load import read_draft
     from ..formats.plans import load_plan
-    from ..formats.tables.export import TABLE_SUFFIXES
     from ..model import checker
     from ..report.summary import counted
 
     draft = read_draft(shop_file, layout=layout, orders=orders, start=start)
-    if plan_file.lower().endswith(TABLE_SUFFIXES):
-        raise InputError(f"{plan_file}: a plan is read from JSON, not from tables; write one with --output plan.json")
     plan = load_plan(plan_file)
     if agvs is None and draft.lacks_fleet:
         fleet = _fleet_of(plan, {name for name in draft.tree["machines"] if isinstance(name, str)})

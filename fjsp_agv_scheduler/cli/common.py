@@ -76,6 +76,9 @@ AlgorithmOption = Annotated[
 ]
 OUTPUT_HELP = "Write JSON, or tables to a .csv or .xlsx file; - is standard output."
 OutputOption = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE|-", help=OUTPUT_HELP)]
+OutputsOption = Annotated[
+    list[str] | None, typer.Option("--output", "-o", metavar="FILE|-", help=f"{OUTPUT_HELP} May be repeated.")
+]
 GanttOption = Annotated[
     str | None, typer.Option("--gantt", metavar="FILE", help="Draw a Gantt chart (.png, .svg or .pdf).")
 ]
@@ -123,8 +126,10 @@ def blaming(shop_file: str) -> Iterator[None]:
 
 def check_kinds(outputs: Iterable[str | None], chart: str | None) -> None:
     """Before any work: no plan would go as JSON under another format's name, and this kind of chart can be drawn."""
+    from ..formats.plans import is_other_format
+
     for path in filter(None, outputs):
-        if Path(path).suffix.lower() in (*CHART_SUFFIXES, ".jpg", ".html", ".xls", ".ods", ".tsv"):
+        if is_other_format(path):
             raise InputError(f"{path}: --output writes .json, .csv or .xlsx, and --gantt draws a chart")
     if chart is not None:
         require_suffix(chart, CHART_SUFFIXES)
@@ -141,16 +146,13 @@ def require_library(name: str) -> None:
 def write_plan(
     plan: "Plan", output: str | Path | None, shop: "Shop | None" = None, start: datetime | None = None
 ) -> None:
-    """As JSON; or, given the shop, as tables where the name ends in .csv or .xlsx."""
+    """To a file as `save_plan` does, or as JSON to standard output."""
     from ..formats.plans import plan_json, save_plan
-    from ..formats.tables.export import TABLE_SUFFIXES, save_tables
 
     if str(output) == "-":
         emit(plan_json(plan))
-    elif output is not None and shop is not None and Path(output).suffix.lower() in TABLE_SUFFIXES:
-        save_tables(shop, plan, output, start)
     elif output is not None:
-        save_plan(plan, output)
+        save_plan(plan, output, shop=shop, start=start)
 
 
 def write_gantt(shop: "Shop", plan: "Plan", path: str | Path | None, **options: Any) -> None:

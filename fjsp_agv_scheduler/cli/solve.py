@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from ..model.plan import Plan
     from ..model.shop import Shop
 
-_OUTPUT_HELP = f"{common.OUTPUT_HELP} May be repeated."
-
 
 def solve(
     shop_file: common.ShopArgument,
@@ -25,7 +23,7 @@ def solve(
     seed: common.SeedOption = 0,
     threads: common.ThreadsOption = None,
     algorithm: common.AlgorithmOption = "gaivns",
-    outputs: Annotated[list[str] | None, typer.Option("--output", "-o", metavar="FILE|-", help=_OUTPUT_HELP)] = None,
+    outputs: common.OutputsOption = None,
     gantt: common.GanttOption = None,
     critical_path: Annotated[bool, typer.Option("--critical-path", help="Mark it in the Gantt chart.")] = False,
     export_model: Annotated[

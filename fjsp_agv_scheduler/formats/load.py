@@ -4,14 +4,16 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..model.base import InputError, PlaceError
+from ..model.makeable import require_makeable
 from ..model.shop import Shop
-from .batteries import require_range
 from .benchmark import parse_benchmark
 from .documents import Place, locator, validate_tree
+from .doubts import doubts
 from .files import EXAMPLE
 from .layouts import fit_layout
 from .names import is_depot
@@ -22,7 +24,8 @@ from .tables.split import Table
 from .tables.values import Clock
 
 _log = logging.getLogger(__name__)
-_TRANSPORT_KEYS = ("travel", "floor", "agvs", "exit", "chargers", "load_time", "unload_time")
+_TRANSPORT_KEYS = ("travel", "floor", "agvs", "exit", "chargers", "load_time", "unload_time", "stations", "scrap")
+_MOST_DOUBTS = 10
 
 Layout = str | Path | Sequence[str | Path] | None
 
@@ -67,8 +70,10 @@ class Draft:
             raise InputError(f"{self.name}: it has no travel times, so it cannot have AGVs; give them with --layout")
         if agvs is not None and shop.has_transport:
             shop = shop.with_agvs(agvs)
+        for place, doubt in islice(doubts(shop), _MOST_DOUBTS):
+            _log.warning("%s: %s", self.locate(place), doubt)
         try:
-            require_range(shop)
+            require_makeable(shop, shop.jobs)
         except PlaceError as error:
             raise InputError(f"{self.locate(error.path)}: {error}") from None
         return shop
@@ -161,7 +166,8 @@ def _from_shop_file(source: Source, layouts: list[Source], orders: Table | None,
         if orders:
             _order(tree, {job.product_name: job.steps for job in base.jobs} | base.products, orders, clock)
         if layouts:
-            others = _names_in([tree.get("exit"), tree.get("chargers"), tree.get("agvs")])
+            others = _names_in([tree.get("exit"), tree.get("chargers"), tree.get("agvs"), tree.get("scrap")])
+            others += map(str, tree["stations"]) if isinstance(tree.get("stations"), dict) else ()
             depot = base.depot if "depot" in tree else None
             tree |= {"travel": None, "floor": None} | fit_layout(layouts, list(base.machine), depot, others, clock)
     return Draft(source.name, tree, _locator(locate, layouts), is_shop_file=not layouts)

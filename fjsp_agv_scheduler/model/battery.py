@@ -1,10 +1,16 @@
 """An AGV's battery, and how far it takes the AGV."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeVar
 
 from .base import Frozen, Percent, Positive
 from .times import Times
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+_Time = TypeVar("_Time", float, "NDArray[np.float64]")
 TOLERANCE = 1e-6
 """Percent by which a level may fall short through rounding."""
 
@@ -23,10 +29,14 @@ class Battery(Frozen):
     def use(self, empty_time: float, loaded_time: float = 0.0) -> float:
         return self.drain * empty_time + (self.loaded_drain or self.drain) * loaded_time
 
+    def needed(self, to_pickup: _Time, loaded: _Time, to_charger: _Time) -> _Time:
+        """The level for a trip with these three driving times and the reserve. Arrays stand for many trips at once."""
+        return self.reserve + (self.drain * (to_pickup + to_charger) + (self.loaded_drain or self.drain) * loaded)
+
 
 def level_needed(
     battery: Battery, times: Times, chargers: Iterable[str], agv: str, origin: str, pickup: str, dropoff: str
 ) -> float:
     """The level with which the AGV may leave `origin`: enough for the trip, the way to a charger, and its reserve."""
     onward = min(times.empty(dropoff, charger, agv) for charger in chargers)
-    return battery.reserve + battery.use(times.empty(origin, pickup, agv) + onward, times.loaded(pickup, dropoff, agv))
+    return battery.needed(times.empty(origin, pickup, agv), times.loaded(pickup, dropoff, agv), onward)

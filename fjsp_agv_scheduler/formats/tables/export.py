@@ -8,31 +8,40 @@ from pathlib import Path
 from typing import Any
 
 from ...model.base import InputError
+from ...model.checker import shop_of
+from ...model.metrics import working_between
 from ...model.plan import Plan
 from ...model.shop import Shop
+from ...model.waits import blocked_places, detours, loaded_waits
 from ..files import replacing, write_text
 from ..names import natural
 
 TABLE_SUFFIXES = (".csv", ".xlsx")
 _COLUMNS = ("resource", "activity", "job", "product", "step", "from", "to", "start", "end", "setup", "leave")
 _CLOCK_COLUMNS = ("start", "end", "leave")
-_SHEETS = {"Machines": ("machine", {"from", "to", "leave"}), "AGVs": ("agv", {"setup"})}
+_CELL_COLUMNS = ("blocked", "wait")
+_SHEETS = {"Machines": ("machine", {"from", "to", "leave", "wait"}), "AGVs": ("agv", {"setup", "blocked"})}
 _FORMULA_START = ("=", "+", "-", "@")
 
 Line = dict[str, Any]
 
 
-def save_tables(shop: Shop, plan: Plan, path: str | Path, start: datetime | None = None) -> None:
+def save_tables(shop: Shop | None, plan: Plan, path: str | Path, start: datetime | None = None) -> None:
     """One CSV table, or a workbook with a sheet for machines and one for AGVs. `start` adds clock times."""
+    if start and shop is None:
+        raise InputError(f"{path}: clock times need the shop's unit of time; give the shop too")
     columns = [*_COLUMNS, *(f"{name}_clock" for name in _CLOCK_COLUMNS if start)]
-    products = {job.name: job.product_name for job in (*shop.jobs, *plan.added_jobs)}
+    products = {job.name: job.product_name for job in (*(shop.jobs if shop else ()), *plan.added_jobs)}
     sheets = {"Machines": _machine_lines(plan), "AGVs": _agv_lines(plan)}
+    if shop and shop.stations:
+        _add_waits(shop_of(shop, plan), plan, sheets)
+        columns += _CELL_COLUMNS
     for lines in sheets.values():
         lines.sort(key=lambda line: (natural(line["resource"]), line["resource"], line["start"], line["end"]))
         for line in lines:
             line["product"] = products.get(line.get("job", ""))
-            for name in _CLOCK_COLUMNS if start else ():
-                if start and line.get(name) is not None:
+            for name in _CLOCK_COLUMNS:
+                if shop and start and line.get(name) is not None:
                     line[f"{name}_clock"] = _clock(start, line[name] * shop.seconds_per_unit, path)
     if Path(path).suffix.lower() == ".xlsx":
         _save_workbook(sheets, columns, path)
@@ -60,6 +69,17 @@ def _agv_lines(plan: Plan) -> list[Line]:
         for row in plan.charges
     ]
     return transports + charges
+
+
+def _add_waits(shop: Shop, plan: Plan, sheets: dict[str, list[Line]]) -> None:
+    """For lines that are still in the plan's own sequence."""
+    blocked = {(one.job, one.start): working_between(shop, one.start, one.end) for one in blocked_places(shop, plan)}
+    for line in sheets["Machines"]:
+        line["blocked"] = blocked.get((line["job"], line["end"]))
+    waits = {id(wait.trip): working_between(shop, wait.start, wait.end) for wait in loaded_waits(shop, plan)}
+    to_stores = set(map(id, detours(shop, plan)))
+    for line, trip in zip(sheets["AGVs"], plan.transports, strict=False):
+        line |= {"wait": waits.get(id(trip)), "activity": "detour" if id(trip) in to_stores else "transport"}
 
 
 def _clock(start: datetime, seconds: float, path: str | Path) -> datetime:
