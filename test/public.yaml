@@ -1,6 +1,6 @@
 # The public surface as released; test_public.py holds the code to it. Add entries, and never remove or change one.
 Plan: [requires(makespan operations), version, makespan, operations, transports, charges, waiting, algorithm, status,
-  bound, record, tolerance, outages, added_jobs, dropped]
+  bound, record, tolerance, outages, added_jobs, dropped, removed, reported]
 Plan.operations: [requires(job step machine start end), job, step, machine, start, end, setup, aborted]
 Plan.transports: [requires(job step agv pickup dropoff start end), job, step, agv, pickup, dropoff, start, end,
   depart, arrive]
@@ -8,10 +8,11 @@ Plan.charges: [requires(agv station start end level), agv, station, start, end, 
 Plan.outages: [requires(resource start), resource, start, end]
 Plan.added_jobs: [requires(name), name, product, steps, release, due, priority]
 Shop: [requires(machines), version, name, seconds_per_unit, depot, exit, machines, agvs, travel, floor, load_time,
-  unload_time, chargers, calendar, products, jobs]
-Shop.machines: [requires(name), name, grace, repair_time, setup, setups, product, maintenance]
+  unload_time, chargers, calendar, products, jobs, stations, wait_loaded, scrap]
+Shop.stations: [requires(), places, docks, store]
+Shop.machines: [requires(name), name, grace, repair_time, setup, setups, product, maintenance, manual]
 Shop.machines.maintenance: [requires(start end), start, end]
-Shop.agvs: [requires(name), name, grace, repair_time, start, battery]
+Shop.agvs: [requires(name), name, grace, repair_time, start, battery, speed, carries]
 Shop.agvs.battery: [requires(drain charge_rate), drain, loaded_drain, charge_rate, reserve, level]
 Shop.travel: [requires(stations empty), stations, empty, loaded]
 Shop.floor: [requires(points docks), points, lanes, docks, parking, empty_speed, loaded_speed, leg_seconds, map_id]
@@ -20,15 +21,15 @@ Shop.calendar: [requires(), period, shifts, breaks]
 Shop.calendar.shifts: [requires(start end), start, end]
 Shop.calendar.breaks: [requires(start end), start, end]
 Shop.jobs: [requires(name), name, product, steps, release, due, priority]
-Situation: [requires(machines parts), now, machines, agvs, parts]
+Situation: [requires(machines parts), now, machines, agvs, parts, filled]
 Situation.machines: [requires(), free, product]
 Situation.agvs: [requires(station), station, free, battery]
-Situation.parts: [requires(station), station, step, ready, pinned]
+Situation.parts: [requires(station), station, step, ready, pinned, agv, remove_to]
 check: [requires(shop plan), 0.shop, 1.plan, 2.situation=None]
 load_plan: [requires(path), 0.path]
 load_shop: [requires(path), 0.path, layout=None, agvs=None, orders=None, start=None]
 save_gantt: [requires(shop plan path), 0.shop, 1.plan, 2.path, title=None, critical_path=False, planned=None]
-save_plan: [requires(plan path), 0.plan, 1.path]
+save_plan: [requires(plan path), 0.plan, 1.path, shop=None, start=None]
 solve: [requires(shop), 0.shop, 1.situation=None, algorithm=gaivns, time_limit=None, iterations=None, seed=0, threads=None,
   warm_start=None, stop=None, progress=None]
 InputError: [ValueError]
@@ -56,6 +57,8 @@ fjsp-agv study tune: [requires(SHOP), --algorithm=..., --generations=..., --popu
 fjsp-agv study fleet: [requires(SHOP), --agvs=..., --min-gain=..., --algorithm=..., --layout=..., --orders=...,
   --start=..., --runs=..., --seed=..., --iterations=..., --time-limit=..., --threads=..., --dask=..., --output=...,
   -o=...]
+fjsp-agv study places: [requires(SHOP), --algorithm=..., --layout=..., --orders=..., --start=..., --agvs=..., --runs=...,
+  --seed=..., --iterations=..., --time-limit=..., --threads=..., --dask=..., --output=..., -o=...]
 fjsp-agv study paper: [requires(), --instances=..., --quick, --threads=..., --dask=..., --output=..., -o=...]
 fjsp-agv plc: [requires()]
 fjsp-agv plc discover: [requires(URL), --certificate=..., --private-key=..., --server-certificate=..., --trust-store=...,

@@ -16,11 +16,14 @@ if TYPE_CHECKING:
     from ..model.shop import Shop
     from ..study.document import Block
     from ..study.runner import Runner
+    from ..study.trials import Effort
 
-app = typer.Typer(help="Compare algorithms, tune them, size a fleet, or reproduce the paper.", no_args_is_help=True)
+app = typer.Typer(
+    help="Compare algorithms, tune them, size a fleet, weigh more places, or reproduce the paper.", no_args_is_help=True
+)
 
 _COMPARE_ITERATIONS = 200_000
-_FLEET_ITERATIONS_PER_OPERATION, _FLEET_ITERATIONS_MOST = 15_000, 3_000_000
+_ITERATIONS_PER_OPERATION, _MOST_ITERATIONS = 15_000, 3_000_000
 _MOST_SIZES = 50
 
 Folder = Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="For the report, the tables and the runs.")]
@@ -51,7 +54,7 @@ def compare(
     """Algorithms by instances by seeds: best, mean, RPI and significance. Each run has 200,000 iterations."""
     with _runner(output, threads, dask) as runner:
         from ..study.compare import compare
-        from ..study.runs import Effort
+        from ..study.trials import Effort
 
         effort = Effort(iterations or (None if time_limit else _COMPARE_ITERATIONS), time_limit)
         efforts = {_algorithm(name): effort for name in _items(algorithms, "--algorithms")}
@@ -86,7 +89,7 @@ def tune(
         "crossover": _levels(crossover, "--crossover", float, 0, 1),
     }
     with _runner(output, threads, dask) as runner:
-        from ..study.runs import GENETIC
+        from ..study.trials import GENETIC
         from ..study.tune import tune
 
         if algorithm not in GENETIC:
@@ -120,17 +123,42 @@ def fleet(
     with _runner(output, threads, dask) as runner:
         from ..formats.load import read_draft
         from ..study.fleet import size_fleet, usual_sizes
-        from ..study.runs import Effort
 
         draft = read_draft(shop_file, layout=layout, orders=orders, start=start)
         shop = _with_work(draft.shop(1 if draft.lacks_fleet else None), shop_file)
         if not shop.has_transport:
             raise InputError(f"{shop_file}: it has no travel times, so it needs no AGVs; give them with --layout")
-        usual = min(_FLEET_ITERATIONS_PER_OPERATION * sum(len(job.steps) for job in shop.jobs), _FLEET_ITERATIONS_MOST)
-        effort = Effort(iterations or (None if time_limit else usual), time_limit)
-        seeds = range(seed, seed + runs)
+        effort, seeds = _effort(shop, iterations, time_limit), range(seed, seed + runs)
         sizing = size_fleet(runner, shop, sizes or usual_sizes(shop), _algorithm(algorithm), effort, seeds)
         _finish(runner, f"Fleet size for {shop.name}", sizing.blocks(min_gain), [shop_file, *(layout or ()), orders])
+
+
+@app.command()
+def places(
+    shop_file: common.ShopArgument,
+    algorithm: common.AlgorithmOption = "gaivns",
+    layout: common.LayoutOption = None,
+    orders: common.OrdersOption = None,
+    start: common.StartOption = None,
+    agvs: common.AgvsOption = None,
+    runs: Runs = 10,
+    seed: Seed = 0,
+    iterations: common.IterationsOption = None,
+    time_limit: common.TimeLimitOption = None,
+    threads: common.ThreadsOption = None,
+    dask: Dask = None,
+    output: Folder = "out/study-places",
+) -> None:
+    """What one more place would gain at each station that has few, and whether that gain is real."""
+    with _runner(output, threads, dask) as runner:
+        from ..study.places import add_places
+
+        shop = _load(shop_file, layout=layout, orders=orders, start=start, agvs=agvs)
+        if not shop.places:
+            raise InputError(f"{shop_file}: no station has limited places; give them as `places` under `stations`")
+        effort, seeds = _effort(shop, iterations, time_limit), range(seed, seed + runs)
+        gains = add_places(runner, shop, _algorithm(algorithm), effort, seeds)
+        _finish(runner, f"One more place in {shop.name}", gains.blocks(), [shop_file, *(layout or ()), orders])
 
 
 @app.command()
@@ -192,6 +220,13 @@ def _finish(runner: "Runner", title: str, blocks: "list[Block]", inputs: Sequenc
     page = save_report(runner.folder, title, [section])
     print(as_text(section))
     common.say(f"Wrote {page}, with the tables beside it.")
+
+
+def _effort(shop: "Shop", iterations: int | None, seconds: float | None) -> "Effort":
+    from ..study.trials import Effort
+
+    usual = min(_ITERATIONS_PER_OPERATION * sum(len(job.steps) for job in shop.jobs), _MOST_ITERATIONS)
+    return Effort(iterations or (None if seconds else usual), seconds)
 
 
 def _load(path: str, **options: Any) -> "Shop":

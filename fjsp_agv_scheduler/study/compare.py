@@ -10,11 +10,9 @@ from ..solver.algorithms import require_plannable
 from . import plots
 from .document import Block, Finding, Picture, Row, Table, show
 from .runner import Runner
-from .runs import Effort, Result, Run
-from .statistics import p_values, rpi
+from .statistics import SIGNIFICANT, p_values, rpi
 from .tables import every_run, has_due_dates, mean_score, summary
-
-SIGNIFICANT = 0.05
+from .trials import Effort, Result, Trial
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Comparison:
             | summary(self.shops[instance], group)
             | {
                 "RPI of best (%)": rpi(min(result.makespan for result in group), best),
-                "RPI of mean (%)": rpi(mean_score(group)[1], best),
+                "RPI of mean (%)": rpi(mean_score(group).makespan, best),
                 "p against the leader": p.get(algorithm),
             }
             for algorithm, group in results.items()
@@ -102,7 +100,7 @@ def compare(
         for shop in shops.values():
             require_usable(shop, algorithm, effort)
     groups = {
-        (instance, algorithm): [Run(shop, algorithm, seed, effort) for seed in seeds]
+        (instance, algorithm): [Trial(shop, algorithm, seed, effort) for seed in seeds]
         for instance, shop in shops.items()
         for algorithm, effort in efforts.items()
     }

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-from ..model.base import MAX_AGVS
+from ..model.base import MAX_AGVS, InputError, PlaceError
+from ..model.makeable import require_makeable
+from ..model.objective import Objective
 from ..model.shop import Shop
 from . import plots
 from .compare import require_usable
 from .document import Block, Finding, Picture, Row, Table, show
 from .runner import Runner
-from .runs import Effort, Result, Run
-from .statistics import Score, gain_per_agv
+from .statistics import gain_per_agv
 from .tables import every_run, has_due_dates, mean_score, summary
+from .trials import Effort, Result, Trial
 
 MIN_GAIN = 5.0
 _USUAL_SIZES = 8
@@ -25,7 +27,7 @@ def usual_sizes(shop: Shop) -> list[int]:
     return list(range(step, step * _USUAL_SIZES + 1, step))
 
 
-def recommend(means: Mapping[int, Score], min_gain: float) -> int:
+def recommend(means: Mapping[int, Objective], min_gain: float) -> int:
     """The smallest fleet on which no larger one gains `min_gain` percent per added AGV, in tardiness or makespan."""
 
     def pays(size: int, larger: int) -> bool:
@@ -45,7 +47,7 @@ class Sizing:
 
     def gains(self) -> dict[int, float]:
         """In mean makespan, over the size before."""
-        mean = {size: mean_score(group)[1] for size, group in self.results.items()}
+        mean = {size: mean_score(group).makespan for size, group in self.results.items()}
         return {size: gain_per_agv(mean[before], mean[size], size - before) for before, size in pairwise(mean)}
 
     def blocks(self, min_gain: float, name: str = "fleet", charted: Sequence[int] = ()) -> list[Block]:
@@ -53,8 +55,9 @@ class Sizing:
         means = {size: mean_score(group) for size, group in self.results.items()}
         size, sizes = recommend(means, min_gain), list(means)
         what = "mean tardiness or the mean makespan" if has_due_dates(self.shop) else "mean makespan"
+        makespan = f"{show(means[size].makespan)} {plots.unit_of(self.shop)}"
         advice = (
-            f"Recommended: {_agvs(size)}, for a mean makespan of {show(means[size][1])} {plots.unit_of(self.shop)}. "
+            f"Recommended: {_agvs(size)}, for a mean makespan of {makespan}. "
             f"It is the smallest fleet tried on which no larger one cuts the {what} by {min_gain:g}% per added AGV."
         )
         if size == sizes[-1]:
@@ -102,8 +105,16 @@ def size_fleet(
     runner: Runner, shop: Shop, sizes: Sequence[int], algorithm: str, effort: Effort, seeds: Sequence[int]
 ) -> Sizing:
     require_usable(shop, algorithm, effort)
-    shops = {size: shop.with_agvs(size) for size in sorted(sizes)}
-    groups = {size: [Run(sized, algorithm, seed, effort) for seed in seeds] for size, sized in shops.items()}
+    shops = {}
+    for size in sorted(sizes):
+        try:
+            require_makeable(sized := shop.with_agvs(size), shop.jobs)
+            shops[size] = sized
+        except PlaceError as error:
+            runner.say(f"Leaving out the fleet of {_agvs(size)}: {error}")
+    if len(shops) < min(2, len(sizes)):
+        raise InputError("fewer than two of these fleets can make every job; try larger ones with --agvs")
+    groups = {size: [Trial(sized, algorithm, seed, effort) for seed in seeds] for size, sized in shops.items()}
     return Sizing(shop, algorithm, effort, runner.results(f"Fleet sizes by {algorithm}", groups))
 
 

@@ -14,9 +14,9 @@ from .compare import compare
 from .document import Block, Picture, Row, Section, Table
 from .fleet import MIN_GAIN, size_fleet
 from .runner import Runner
-from .runs import Effort
 from .statistics import paired_rpi
 from .tables import mean_score, summary
+from .trials import Effort
 from .tune import LEVELS, Levels, experiments, main_effects, tune
 
 AGVS = 3
@@ -82,7 +82,7 @@ def _introduction(scale: Scale) -> list[Block]:
 def _parameters(runner: Runner, shop: Shop, scale: Scale) -> list[Block]:
     tuning = tune(runner, shop, "gaivns-paper", scale.levels, scale.seeds)
     rows: list[Row] = [
-        row | {"published mean": theirs} | ({"our mean": mean_score(ours)[1]} if scale.levels == LEVELS else {})
+        row | {"published mean": theirs} | ({"our mean": mean_score(ours).makespan} if scale.levels == LEVELS else {})
         for row, theirs, ours in zip(experiments(LEVELS), published.TAGUCHI_MEANS, tuning.results, strict=True)
     ]
     effects = main_effects(LEVELS, published.TAGUCHI_MEANS)
@@ -119,7 +119,7 @@ def _benchmarks(runner: Runner, instances: dict[int, Shop], scale: Scale) -> lis
 
 def _case_data(case: Shop) -> list[Block]:
     def matrix(time: Callable[[str, str], float]) -> list[Row]:
-        return [Row({"from": a}) | {b: time(a, b) for b in case.stations} for a in case.stations]
+        return [Row({"from": a}) | {b: time(a, b) for b in case.station_names} for a in case.station_names]
 
     steps: list[Row] = [
         Row(job=job.name, step=number) | {machine: step.get(machine) for machine in case.machine}

@@ -15,7 +15,7 @@ from ..model.plan import Plan
 from ..model.shop import Shop
 from ..report.fonts import no_glyph_warnings
 from ..report.gantt import draw_gantt
-from .runs import Result
+from .trials import Result
 
 # Okabe and Ito's colours, which stay apart with colour blindness.
 _LOOKS = {
@@ -37,6 +37,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
 }
+_MOST_BOXES = 16
 _UNITS = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", 86400.0: "days"}
 
 Series = Mapping[str, Mapping[Any, float]]
@@ -152,6 +153,22 @@ def fleet(
             axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
         for axes in (boxes, busy, gain):
             axes.set_xlabel("Number of AGVs")
+    return png.getvalue()
+
+
+def places(shop: Shop, algorithm: str, groups: Sequence[tuple[str, list[Result]]]) -> bytes:
+    """Box plots of the shop as it is, which comes first, and of the stations that gain most."""
+    with _figure(png := io.BytesIO(), 10.5, 3.9) as figure:
+        axes = figure.add_subplot()
+        samples = {name: [result.makespan for result in group] for name, group in groups[:_MOST_BOXES]}
+        _boxes(axes, shop, samples, algorithm)
+        axes.axhline(fmean(samples[groups[0][0]]), color="black", linestyle="--", label="mean of the shop as it is")
+        axes.set_xticklabels(
+            [name if len(name) <= 20 else f"{name[:9]}…{name[-10:]}" for name in samples],
+            rotation=20 * (len(samples) > 8),
+        )
+        axes.set_xlabel("One more place at")
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
     return png.getvalue()
 
 

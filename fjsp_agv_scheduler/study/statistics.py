@@ -1,10 +1,12 @@
 """The arithmetic of the studies."""
 
+import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
-Score = tuple[float, float]
-"""Weighted tardiness, then makespan: the smaller pair is the better plan."""
+from ..model.objective import Objective
+
+SIGNIFICANT = 0.05
 
 
 def rpi(value: float, best: float) -> float:
@@ -18,14 +20,24 @@ def paired_rpi(runs: Mapping[str, Sequence[float]]) -> dict[str, float]:
     return {name: fmean(map(rpi, values, best)) for name, values in runs.items()}
 
 
+def gain(before: float, after: float) -> float:
+    """The percentage that a change takes off."""
+    return 100 * (1 - after / before) if before else 0.0
+
+
 def gain_per_agv(before: float, after: float, added: int) -> float:
     """The percentage that each of `added` AGVs takes off, if each takes off the same."""
     return 100 * (1 - (after / before) ** (1 / added)) if before else 0.0
 
 
-def p_values(reference: Sequence[Score], others: Sequence[Sequence[Score]]) -> list[float]:
+def p_values(reference: Sequence[Objective], others: Sequence[Sequence[Objective]]) -> list[float]:
     """Two-sided Mann-Whitney U tests of each sample against `reference`, with Holm's correction."""
     return holm([_mann_whitney(reference, sample) for sample in others])
+
+
+def least_p_value(runs: int, tests: int) -> float:
+    """About the best that `p_values` can give: each of these many runs beats each of the reference's."""
+    return min(1.0, tests * 2 / math.comb(2 * runs, runs))
 
 
 def holm(values: Sequence[float]) -> list[float]:
@@ -35,7 +47,7 @@ def holm(values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def _mann_whitney(first: Sequence[Score], second: Sequence[Score]) -> float:
+def _mann_whitney(first: Sequence[Objective], second: Sequence[Objective]) -> float:
     from scipy.stats import mannwhitneyu
 
     # The test needs only an order, so it can judge tardiness and makespan together.

@@ -3,24 +3,25 @@
 from collections.abc import Iterable, Sequence
 from statistics import fmean, stdev
 
+from ..model.features import Feature, features_of
+from ..model.objective import Objective
 from ..model.shop import Shop
 from .document import Row, Table
-from .runs import Result
-from .statistics import Score
+from .trials import Result
 
 
 def has_due_dates(shop: Shop) -> bool:
-    return any(job.due is not None for job in shop.jobs)
+    return Feature.DUE_DATES in features_of(shop)
 
 
-def mean_score(results: Sequence[Result]) -> Score:
-    return fmean(result.tardiness for result in results), fmean(result.makespan for result in results)
+def mean_score(results: Sequence[Result]) -> Objective:
+    return Objective(*map(fmean, zip(*(result.score for result in results), strict=True)))
 
 
 def summary(shop: Shop, results: Sequence[Result]) -> Row:
     makespans = [result.makespan for result in results]
     row: Row = {"best": min(makespans), "mean": fmean(makespans), "std dev": stdev(makespans) if results[1:] else None}
-    return row | ({"mean tardiness": mean_score(results)[0]} if has_due_dates(shop) else {})
+    return row | ({"mean tardiness": mean_score(results).tardiness} if has_due_dates(shop) else {})
 
 
 def every_run(name: str, groups: Iterable[tuple[Row, Sequence[Result]]]) -> Table:

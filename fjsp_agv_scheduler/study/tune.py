@@ -9,8 +9,8 @@ from ..model.shop import Shop
 from . import plots
 from .document import Block, Finding, Picture, Row, Table, show
 from .runner import Runner
-from .runs import GENETIC, Effort, Result, Run
 from .tables import every_run, has_due_dates, mean_score, summary
+from .trials import GENETIC, Effort, Result, Trial
 
 Levels = Mapping[str, Sequence[Any]]
 LEVELS: Levels = {"generations": (100, 300, 500), "population": (40, 60, 80), "crossover": (0.6, 0.7, 0.8)}
@@ -41,7 +41,9 @@ class Tuning:
 
     def effects(self) -> tuple[dict[str, dict[Any, float]], ...]:
         """On tardiness, and on the makespan."""
-        return tuple(main_effects(self.levels, means) for means in zip(*map(mean_score, self.results), strict=True))
+        means = [mean_score(group) for group in self.results]
+        late, long = [mean.tardiness for mean in means], [mean.makespan for mean in means]
+        return main_effects(self.levels, late), main_effects(self.levels, long)
 
     def best_levels(self) -> dict[str, Any]:
         late, long = self.effects()
@@ -71,7 +73,7 @@ class Tuning:
 
 def tune(runner: Runner, shop: Shop, algorithm: str, levels: Levels, seeds: Sequence[int]) -> Tuning:
     groups = {
-        number: [Run(shop, algorithm, seed, Effort(), replace(GENETIC[algorithm].PUBLISHED, **row)) for seed in seeds]
+        number: [Trial(shop, algorithm, seed, Effort(), replace(GENETIC[algorithm].PUBLISHED, **row)) for seed in seeds]
         for number, row in enumerate(experiments(levels))
     }
     return Tuning(shop, algorithm, levels, list(runner.results("Tuning", groups).values()))

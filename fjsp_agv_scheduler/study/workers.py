@@ -1,4 +1,4 @@
-"""Where runs are carried out: on this computer's cores, or on a Dask cluster."""
+"""Where trials are carried out: on this computer's cores, or on a Dask cluster."""
 
 import multiprocessing
 import os
@@ -11,36 +11,38 @@ from multiprocessing.connection import Connection, wait
 
 from ..model.base import InputError
 from ..solver.api import warm_up
-from .runs import Result, Run, code_version, execute
+from .trials import Result, Trial, code_version, execute
 
 Finished = Generator[tuple[str, Result], None, None]
-Workers = Callable[[dict[str, Run]], Finished]
-"""Takes runs by their keys, and yields each result as it comes. Closing the generator abandons the rest."""
+Workers = Callable[[dict[str, Trial]], Finished]
+"""Takes trials by their keys, and yields each result as it comes. Closing the generator abandons the rest."""
 
 _CONNECT_SECONDS = 15
 
 
-def on_cores(runs: dict[str, Run], *, cores: int) -> Finished:
-    """A process for each core: on small shops much of a run is Python, which threads would take in turns."""
-    for algorithm in {run.algorithm for run in runs.values()}:
+def on_cores(trials: dict[str, Trial], *, cores: int) -> Finished:
+    """A process for each core: on small shops much of a trial is Python, which threads would take in turns."""
+    for algorithm in {trial.algorithm for trial in trials.values()}:
         warm_up(algorithm)  # here, so that it is compiled once
-    if min(cores, len(runs)) == 1:
-        yield from ((key, execute(run)) for key, run in runs.items())
+    if min(cores, len(trials)) == 1:
+        yield from ((key, execute(trial)) for key, trial in trials.items())
         return
     context = multiprocessing.get_context("spawn")
     lifeline, our_end = context.Pipe(duplex=False)
-    with lifeline, ProcessPoolExecutor(min(cores, len(runs)), context, _end_with, (lifeline,)) as pool, our_end:
+    with lifeline, ProcessPoolExecutor(min(cores, len(trials)), context, _end_with, (lifeline,)) as pool, our_end:
         try:
-            yield from _one_each(pool, runs, cores)
+            yield from _one_each(pool, trials, cores)
         except BrokenExecutor:
             raise ChildProcessError("a worker process died, perhaps for lack of memory; run again to resume") from None
 
 
-def _one_each(pool: ProcessPoolExecutor, runs: dict[str, Run], cores: int) -> Finished:
-    """No run waits in the pool's queue: on older Pythons a full one can hang the pool when its workers end."""
-    waiting = iter(runs.items())
+def _one_each(pool: ProcessPoolExecutor, trials: dict[str, Trial], cores: int) -> Finished:
+    """No trial waits in the pool's queue: on older Pythons a full one can hang the pool when its workers end."""
+    waiting = iter(trials.items())
     running: dict[Future[Result], str] = {}
-    while running := running | {pool.submit(execute, run): key for key, run in islice(waiting, cores - len(running))}:
+    while running := running | {
+        pool.submit(execute, trial): key for key, trial in islice(waiting, cores - len(running))
+    }:
         future = next(as_completed(running))
         yield running.pop(future), future.result()
 
@@ -56,8 +58,8 @@ def _end_with(lifeline: Connection) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def on_dask(runs: dict[str, Run], *, address: str, say: Callable[[str], None]) -> Finished:
-    """Dask gives the runs of a worker that dies to another."""
+def on_dask(trials: dict[str, Trial], *, address: str, say: Callable[[str], None]) -> Finished:
+    """Dask gives the trials of a worker that dies to another."""
     import distributed
 
     try:
@@ -67,8 +69,8 @@ def on_dask(runs: dict[str, Run], *, address: str, say: Callable[[str], None]) -
     with client:
         if not client.nthreads():
             say(f"The Dask scheduler at {address} has no workers yet; waiting for one.")
-        futures = [client.submit(_execute_as, code_version(), run, key=f"fjsp_agv-{key}") for key, run in runs.items()]
-        keys = {future.key: key for future, key in zip(futures, runs, strict=True)}
+        futures = [client.submit(_execute_as, code_version(), t, key=f"fjsp_agv-{key}") for key, t in trials.items()]
+        keys = {future.key: key for future, key in zip(futures, trials, strict=True)}
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 result = future.result()
@@ -77,7 +79,7 @@ def on_dask(runs: dict[str, Run], *, address: str, say: Callable[[str], None]) -
             yield keys[future.key], result
 
 
-def _execute_as(version: str, run: Run) -> Result:
+def _execute_as(version: str, trial: Trial) -> Result:
     if version != code_version():
         raise InputError("a Dask worker has another version of fjsp-agv-scheduler; install this one on every worker")
-    return execute(run)
+    return execute(trial)

@@ -9,7 +9,7 @@ from fjsp_agv_scheduler.solver.api import run_search
 from fjsp_agv_scheduler.solver.budget import Budget
 from fjsp_agv_scheduler.solver.milp import export_model
 from fjsp_agv_scheduler.study.compare import require_usable
-from fjsp_agv_scheduler.study.runs import Effort
+from fjsp_agv_scheduler.study.trials import Effort
 
 PLAIN = {
     "machines": ["M"],

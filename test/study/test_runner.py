@@ -12,11 +12,11 @@ import pytest
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.solver.baselines.evolution import Parameters
-from fjsp_agv_scheduler.study import runs, workers
+from fjsp_agv_scheduler.study import trials, workers
 from fjsp_agv_scheduler.study.compare import compare
 from fjsp_agv_scheduler.study.document import Table
 from fjsp_agv_scheduler.study.runner import Runner
-from fjsp_agv_scheduler.study.runs import Effort, Run
+from fjsp_agv_scheduler.study.trials import Effort, Trial
 from fjsp_agv_scheduler.study.workers import on_cores, on_dask
 
 CASE = load_shop("example:case")
@@ -61,7 +61,7 @@ def test_resumes_without_repeating_a_run_and_redoes_a_damaged_one(tmp_path, loca
 
 
 def test_abandoned_runs_end_at_once_and_a_dead_worker_is_reported():
-    endless = {str(seed): Run(CASE, "ga", seed, Effort(10**15 if seed else 1)) for seed in range(4)}
+    endless = {str(seed): Trial(CASE, "ga", seed, Effort(10**15 if seed else 1)) for seed in range(4)}
     others = set(multiprocessing.active_children())
     with closing(on_cores(endless, cores=2)) as finished:
         next(finished)
@@ -74,7 +74,7 @@ def test_abandoned_runs_end_at_once_and_a_dead_worker_is_reported():
 
 
 def test_a_result_is_never_taken_for_another_shop_setting_or_solver(monkeypatch):
-    run = Run(CASE, "ga", 0, Effort(1000))
+    run = Trial(CASE, "ga", 0, Effort(1000))
     changes = [
         {"shop": CASE.with_agvs(4)},
         {"shop": CASE.with_jobs(CASE.jobs[1:])},
@@ -86,12 +86,12 @@ def test_a_result_is_never_taken_for_another_shop_setting_or_solver(monkeypatch)
     ]
     keys = {run.key(), *(replace(run, **change).key() for change in changes)}
     assert replace(run, shop=load_shop("example:case")).key() == run.key()
-    monkeypatch.setattr(runs, "code_version", lambda: "newer")
+    monkeypatch.setattr(trials, "code_version", lambda: "newer")
     assert len(keys | {run.key()}) == len(changes) + 2
 
 
 def test_parameters_reach_the_algorithm():
-    result = runs.execute(Run(CASE, "ga", 0, Effort(), Parameters(generations=7, population=11)))
+    result = trials.execute(Trial(CASE, "ga", 0, Effort(), Parameters(generations=7, population=11)))
     assert result.candidates == 11 + 7 * 10
 
 
@@ -127,7 +127,7 @@ def test_dask_gives_the_local_tables(tmp_path, local, cluster):
 def test_a_worker_of_another_version_is_refused(tmp_path, cluster, monkeypatch):
     monkeypatch.setattr(workers, "code_version", lambda: "newer")
     with pytest.raises(InputError, match="another version"):
-        Runner(tmp_path, dask_workers(cluster[0])).results("", {0: [Run(CASE, "dispatch", 0, Effort())]})
+        Runner(tmp_path, dask_workers(cluster[0])).results("", {0: [Trial(CASE, "dispatch", 0, Effort())]})
 
 
 def test_dask_gives_the_local_tables_when_a_busy_worker_is_killed(tmp_path, local, cluster):

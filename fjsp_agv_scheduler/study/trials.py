@@ -1,4 +1,4 @@
-"""One run of one algorithm on one shop: what decides it, and what comes of it."""
+"""A trial is one search by one algorithm on one shop: what decides it, and what comes of it."""
 
 import hashlib
 import time
@@ -11,13 +11,13 @@ from typing import Literal
 
 from ..model.base import Frozen
 from ..model.metrics import measure
+from ..model.objective import Objective
 from ..model.plan import Plan
 from ..model.shop import Shop
 from ..solver import api
 from ..solver.baselines import ga, gaivns_paper, iga
 from ..solver.baselines.evolution import Parameters
 from ..solver.budget import Budget, Progress
-from .statistics import Score
 
 GENETIC = {"gaivns-paper": gaivns_paper, "ga": ga, "iga": iga}
 """The algorithms that take `Parameters`."""
@@ -25,7 +25,7 @@ GENETIC = {"gaivns-paper": gaivns_paper, "ga": ga, "iga": iga}
 
 @dataclass(frozen=True)
 class Effort:
-    """How long a run searches. With neither limit, a baseline runs its published parameters."""
+    """How long a trial searches. With neither limit, a baseline runs its published parameters."""
 
     iterations: int | None = None
     seconds: float | None = None
@@ -37,7 +37,7 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Run:
+class Trial:
     shop: Shop
     algorithm: str
     seed: int
@@ -67,8 +67,9 @@ class Result(Frozen):
         return self.plan.makespan
 
     @property
-    def score(self) -> Score:
-        return self.tardiness, self.makespan
+    def score(self) -> Objective:
+        """Without the travel, which would make trials with one makespan differ in a test of significance."""
+        return Objective(self.tardiness, self.makespan, 0.0)
 
     @property
     def candidates(self) -> int:
@@ -83,7 +84,7 @@ def code_version() -> str:
     return hashlib.sha256("".join(path.read_text("utf-8") for path in [*files, Path(__file__)]).encode()).hexdigest()
 
 
-def execute(run: Run) -> Result:
+def execute(trial: Trial) -> Result:
     """On one thread, so that the result does not depend on the computer."""
     curve: list[tuple[int, float, float]] = []
 
@@ -92,12 +93,12 @@ def execute(run: Run) -> Result:
             curve.pop()
         curve.append((progress.iterations, progress.seconds, progress.makespan))
 
-    api.warm_up(run.algorithm)
+    api.warm_up(trial.algorithm)
     began = time.monotonic()
-    plan = _solve(run, note)
-    seconds, metrics = time.monotonic() - began, measure(run.shop, plan)
+    plan = _solve(trial, note)
+    seconds, metrics = time.monotonic() - began, measure(trial.shop, plan)
     return Result(
-        seed=run.seed,
+        seed=trial.seed,
         plan=plan,
         tardiness=round(metrics.tardiness, 9),
         travel=metrics.travel,
@@ -108,17 +109,17 @@ def execute(run: Run) -> Result:
     )
 
 
-def _solve(run: Run, progress: Callable[[Progress], None]) -> Plan:
-    if run.parameters:
-        search = partial(GENETIC[run.algorithm].search, parameters=run.parameters)
-        budget = Budget(run.effort.seconds, run.effort.iterations, progress=progress)
-        return api.run_search(search, run.algorithm, run.shop, None, budget, seed=run.seed)
+def _solve(trial: Trial, progress: Callable[[Progress], None]) -> Plan:
+    if trial.parameters:
+        search = partial(GENETIC[trial.algorithm].search, parameters=trial.parameters)
+        budget = Budget(trial.effort.seconds, trial.effort.iterations, progress=progress)
+        return api.run_search(search, trial.algorithm, trial.shop, None, budget, seed=trial.seed)
     return api.solve(
-        run.shop,
-        algorithm=run.algorithm,
-        time_limit=run.effort.seconds,
-        iterations=run.effort.iterations,
-        seed=run.seed,
+        trial.shop,
+        algorithm=trial.algorithm,
+        time_limit=trial.effort.seconds,
+        iterations=trial.effort.iterations,
+        seed=trial.seed,
         threads=1,
         progress=progress,
     )
