@@ -143,7 +143,8 @@ def test_a_scheduler_that_is_not_there(study, monkeypatch):
 
 def test_a_fleet_that_cannot_make_every_job_is_left_out(study, table, tmp_path):
     path = two_errands(tmp_path / "shop.json")
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"agvs": [{"name": "V", "carries": ["a"]}, "W"]}))
+    weak = {"name": "V", "battery": {"drain": 9, "charge_rate": 1}}
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"agvs": [weak, "W"]}))
     status, _, err = study("fleet", path, "--agvs", "1-3", *SMALL)
     assert (status, [row["AGVs"] for row in table("fleet")]) == (0, ["2", "3"])
-    assert "Leaving out the fleet of 1 AGV: no AGV may carry b" in err
+    assert "Leaving out the fleet of 1 AGV: no AGV can carry a" in err
