@@ -1,9 +1,15 @@
+import random
+import re
+from pathlib import Path
+
 import pytest
 
+from benchmarks.fuzz import mutate
 from fjsp_agv_scheduler.formats.load import load_shop
 from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.sim.random_scenario import random_scenario
 from fjsp_agv_scheduler.sim.scenario_file import load_scenario
+from fjsp_agv_scheduler.sim.world import World
 
 
 @pytest.fixture(scope="module")
@@ -98,3 +104,19 @@ def test_a_random_scenario_can_trouble_a_cells_stations():
     kinds = ("remove_part", "close_handover", "foreign_part", "lose_sensors")
     assert [sum(getattr(e, kind) is not None for e in scenario.for_shop(cell).events) for kind in kinds] == [1, 2, 3, 4]
     assert (scenario.sensors["Lathe"], scenario.sensors["In"]) == (("filled", "handover"), ("handover",))
+
+
+def test_the_manuals_scenarios_are_read_and_a_damaged_one_runs_or_is_refused(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text("utf-8")
+    path, rng, refused = tmp_path / "scenario.yaml", random.Random(0), 0
+    for name, text in zip(("case", "cell"), re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL), strict=True):
+        shop = load_shop(f"example:{name}")
+        path.write_text(text)
+        assert len(load_scenario(path, shop).events) == 5
+        for _ in range(150):
+            path.write_bytes(mutate(text.encode(), rng))
+            try:
+                World(shop, load_scenario(path, shop)).advance(1000)
+            except InputError:
+                refused += 1
+    assert 100 < refused < 290

@@ -105,7 +105,7 @@ def test_an_agv_refuses_a_product_that_it_does_not_carry(limit):
     assert (outcomes(world), world.refused_deliveries) == ({"t1": Result.REFUSED, "t2": Result.DONE}, 0)
 
 
-@pytest.mark.parametrize("at", [0.5, 2, 3.5])
+@pytest.mark.parametrize("at", [2, 3.5])
 def test_a_failed_transport_gives_up_its_place_and_dock(at):
     world = cell({"at": at, "fail": "A"}, stations={"M1": {"places": 1, "docks": 1}, "LU": {"docks": 1}})
     send(world, A=[order("t1")])
@@ -115,6 +115,21 @@ def test_a_failed_transport_gives_up_its_place_and_dock(at):
     send(world, A=[order("t3", on_board=True), order("t4", dropoff="M2", on_board=True)])
     run(world)
     assert (world.parts_at("M1"), world.parts_at("M2"), world.refused_deliveries) == (("J2",), ("J1",), 1)
+
+
+def test_a_part_shows_as_the_load_once_its_place_is_free_and_stays_there_if_the_loading_fails():
+    world = cell({"at": 10.5, "fail": "A"}, stations={"M1": {"places": 1, "docks": 1}, "M2": {"places": 1}})
+    send(world, A=[order("t1")])
+    seen = []
+    for start, name in (10, "t2"), (20, "t3"):
+        world.advance(start)
+        send(world, A=[order(name, pickup="M1", dropoff="M2")])
+        for time in start + 0.25, start + 1:
+            world.advance(time)
+            seen.append((world.agv_reports()[0].phase, world.agv_reports()[0].load, world.parts_at("M1")))
+    loading = Phase.CARRYING, None, ("J1",)
+    assert seen == [loading, (Phase.IDLE, None, ("J1",)), loading, (Phase.CARRYING, "J1", ())]
+    assert spans(run(world).transports) == [(0, 4), (20, 24)]
 
 
 def cancelled_at_m1(*events, until=math.inf, **shop):

@@ -83,6 +83,14 @@ class Parts:
         self.at[part.station].pop(part.job.name, None)
         self._loads[agv] = part, now
 
+    def put_back(self, agv: str) -> None:
+        """Its loading has failed, so the part never left."""
+        part, _ = self._loads.pop(agv)
+        part.taken = part.carried_off = False
+        self._stations[part.station].take_in(part.job.name)
+        if part.job.name in self.unfinished:
+            self.at[part.station][part.job.name] = part
+
     def set_down(self, agv: str, station: str, now: float, depart: float | None, arrive: float | None) -> None:
         part, start = self._loads.pop(agv)
         self.transports.append(

@@ -46,6 +46,7 @@ class SimulatedStation:
 
     def take_in(self, job: str) -> None:
         self.kept_for.discard(job)
+        self.leaving.discard(job)
         self.parts[job] = None
 
     def let_go(self, job: str) -> None:

@@ -1,30 +1,27 @@
-"""A simulated AGV and its share of the fleet manager: it runs its released orders in turn, each at most once."""
+"""A simulated AGV. It runs its released transports in turn: the empty leg, loading, the loaded leg and unloading."""
 
 import math
 from collections.abc import Callable, Sequence
 
 from ...model.plan import Charge
 from ...model.shop import Agv
-from ...model.signals import AgvReport, AgvState, Outcome, Phase, Result, TransportOrder
+from ...model.signals import AgvReport, AgvState, Phase, Result, TransportOrder
 from .resource import Resource, Surroundings
 from .station import SimulatedStation
+from .worklist import Worklist
 
-_OUTCOMES_KEPT = 8
 _TOLERANCE = 1e-6
 
 
 class SimulatedAgv(Resource):
     def __init__(self, agv: Agv, around: Surroundings, claimed: set[str]) -> None:
-        """`claimed` holds the ids that any AGV of the fleet has begun or ended."""
         super().__init__(agv.name, around)
         self.charges: list[Charge] = []
-        self._agv, self._battery, self._claimed = agv, agv.battery, claimed
+        self._agv, self._battery, self._worklist = agv, agv.battery, Worklist(claimed)
         self._level = agv.battery.level if agv.battery else 100.0
         self._station = agv.start or around.shop.depot
         self._phase = Phase.IDLE
         self._order: TransportOrder | None = None
-        self._queue: list[TransportOrder] = []
-        self._outcomes: list[Outcome] = []
         self._charging_since = 0.0
         self._rested_at, self._driven = self._station, 0.0
         self._departed: float | None = None
@@ -34,7 +31,9 @@ class SimulatedAgv(Resource):
         self._loading = False
 
     def report(self) -> AgvReport:
-        load = self.around.parts.load_of(self.name)
+        # The scheduler takes the load as the sign that the part's place is free, so it must not show sooner.
+        fills_place = self._loading and self._station in self.around.shop.places
+        load = None if fills_place else self.around.parts.load_of(self.name)
         return AgvReport(
             self.name,
             AgvState.DOWN if self.down else AgvState.AVAILABLE,
@@ -43,29 +42,23 @@ class SimulatedAgv(Resource):
             phase=self._phase,
             load=load.job.name if load else None,
             battery=self._level if self._battery else None,
-            outcomes=tuple(self._outcomes),
+            outcomes=tuple(self._worklist.outcomes),
         )
 
     def follow(self, orders: Sequence[TransportOrder]) -> None:
-        listed = {order.id: order for order in orders}
-        old, latest = self._outcomes[:-_OUTCOMES_KEPT], self._outcomes[-_OUTCOMES_KEPT:]
-        self._outcomes = [outcome for outcome in old if outcome.transport in listed] + latest
+        self._worklist.forget_all_but(orders)
         if self._order:
-            update = listed.get(self._order.id)
+            update = {order.id: order for order in orders}.get(self._order.id)
             self._order = update or self._order
             if (update is None or update.cancel) and self._phase is not Phase.CARRYING:
                 self._break_off(Result.CANCELLED)
-        for order in orders:
-            if order.cancel and order.id not in self._claimed:
-                self._conclude(order, Result.CANCELLED)
-        self._queue = [order for order in orders if order.released and order.id not in self._claimed]
+        self._worklist.follow(orders)
         self.tell()
 
     def cleared_to_load_for(self, station: str) -> int:
         """How many parts it has been told to load for this station, and has no place kept for yet."""
-        orders = [order for order in self._queue if order.id not in self._claimed]
-        orders += [self._order] if self._order and self._phase is not Phase.CARRYING else []
-        return sum(order.part_ready and order.dropoff == station for order in orders)
+        in_hand = [self._order] if self._order and self._phase is not Phase.CARRYING else []
+        return sum(order.part_ready and order.dropoff == station for order in (*in_hand, *self._worklist))
 
     def fail(self) -> None:
         if self._order:
@@ -88,7 +81,7 @@ class SimulatedAgv(Resource):
     def _take_order(self) -> bool:
         # A part left on board by a failure is set down before anything else.
         loaded = self.around.parts.load_of(self.name) is not None
-        order = next((o for o in self._queue if o.id not in self._claimed and (o.on_board or not loaded)), None)
+        order = next((order for order in self._worklist if order.on_board or not loaded), None)
         if order is None:
             return False
         if reason := self._refusal(order):
@@ -96,7 +89,7 @@ class SimulatedAgv(Resource):
             return True
         if order.on_board and not self._has_place(order):
             return order.part_ready and self._refuse_if_full(order)
-        self._claimed.add(order.id)
+        self._worklist.claim(order)
         self._order = order
         if order.on_board:
             self._keep_place(order)
@@ -193,7 +186,7 @@ class SimulatedAgv(Resource):
             self.around.stations[order.dropoff].kept_for.add(order.job)
 
     def _refuse_if_full(self, order: TransportOrder) -> bool:
-        """No report shows when a loading ends, so a place that one is just freeing is waited for."""
+        """A place that a loading is just freeing is waited for."""
         station = self.around.stations[order.dropoff]
         if not station.is_full_for(order.job):
             return self._queue_up()
@@ -224,9 +217,8 @@ class SimulatedAgv(Resource):
         def done() -> None:
             self._loading = False
             station.let_go(order.job)
-            if self._order:
-                self._keep_place(order)  # A part that is set down again where it was keeps its place meanwhile.
-                then()
+            self._keep_place(order)  # A part that is set down again where it was keeps its place meanwhile.
+            then()
 
         self._loading, self._hauled = True, 0.0
         station.leaving.add(order.job)
@@ -286,23 +278,30 @@ class SimulatedAgv(Resource):
         self._rest()
 
     def _break_off(self, result: Result, detail: str = "") -> None:
-        """End the order in hand early. An empty leg and a loading are completed, since it cannot stop halfway."""
+        """End the order in hand early. An empty leg is driven to its end, since only there is room to stand."""
         assert self._order
         on_its_way, order = self._phase is Phase.TO_PICKUP, self._order
         if self._phase is Phase.CHARGING:
             self._stop_charging(self.left)
-        elif self._phase is Phase.CARRYING and not (self._loading and order.dropoff == self._station):
-            self.around.stations[order.dropoff].let_go(order.job)
-            self.around.stations[order.dropoff].docked.discard(self.name)
+        elif self._phase is Phase.CARRYING:
+            self._give_up_stations(order)
         self._conclude(order, result, detail)
         if on_its_way:
             self._phase = Phase.TO_PICKUP
-        elif not self._loading:
+        else:
             self.give_up()
 
+    def _give_up_stations(self, order: TransportOrder) -> None:
+        """A loading that is broken off leaves the part on its place. An unloading leaves it on board."""
+        here = self.around.stations[self._station]
+        here.docked.discard(self.name)
+        self.around.stations[order.dropoff].let_go(order.job)
+        if self._loading:
+            self._loading = False
+            self.around.parts.put_back(self.name)
+
     def _conclude(self, order: TransportOrder, result: Result, detail: str = "") -> None:
-        self._claimed.add(order.id)
-        self._outcomes.append(Outcome(order.id, result, detail))
+        self._worklist.conclude(order, result, detail)
         if self._order and self._order.id == order.id:
             self._order, self._phase, self.queued_at = None, Phase.IDLE, math.inf
 
