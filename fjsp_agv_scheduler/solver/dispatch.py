@@ -5,12 +5,23 @@ The part that has been ready longest goes to the machine that would finish it fi
 
 import numpy as np
 
-from .decode import Timetable, in_range, new_timetable, operation_start, reset, run_operation, run_trip
+from .decode import (
+    Timetable,
+    arrival,
+    at_pickup,
+    in_range,
+    new_timetable,
+    operation_end,
+    reset,
+    run_operation,
+    run_trip,
+)
 from .jit import helper, inline, kernel
-from .problem import UNSET, Chromosome, Ints, Problem, blank_chromosome, needs_agv, pickup_of
+from .problem import UNSET, Chromosome, Ints, Problem, blank_chromosome, pickup_of
 
 
 def dispatch(problem: Problem) -> Chromosome:
+    """The plan that the rule makes on its own."""
     return completed(problem, blank_chromosome(problem), keep_order=False)
 
 
@@ -62,9 +73,8 @@ def _keep_in_range(problem: Problem, chromosome: Chromosome, table: Timetable, o
     for option in range(problem.options[operation], problem.options[operation + 1]):
         dropoff = problem.station[option]
         for agv in range(len(problem.agv_free)):
-            reached = table.agv_free[agv] + problem.empty[table.agv_station[agv], pickup]
-            arrival = ready if pickup == dropoff else max(ready, reached) + problem.trip[pickup, dropoff]
-            end = operation_start(problem, table, operation, option, arrival) + problem.duration[option]
+            reached = at_pickup(problem, table.agv_free[agv], table.agv_station[agv], pickup)
+            end = operation_end(problem, table, operation, option, arrival(problem, ready, reached, pickup, dropoff))
             if end < soonest and in_range(problem, table, agv, pickup, dropoff):
                 chromosome.machine[operation], chromosome.agv[operation], soonest = option, agv, end
 
@@ -75,16 +85,14 @@ def fill_genes(problem: Problem, chromosome: Chromosome, table: Timetable, opera
     given, reached = chromosome.agv[operation], np.inf
     chromosome.agv[operation] = 0
     for agv in range(len(problem.agv_free)):
-        arrival = table.agv_free[agv] + problem.empty[table.agv_station[agv], pickup]
-        if arrival < reached and (given == UNSET or given == agv):  # noqa: SIM109
-            chromosome.agv[operation], reached = agv, arrival
+        there = at_pickup(problem, table.agv_free[agv], table.agv_station[agv], pickup)
+        if there < reached and (given == UNSET or given == agv):  # noqa: SIM109
+            chromosome.agv[operation], reached = agv, there
     if chromosome.machine[operation] != UNSET:
         return
     soonest = np.inf
     for option in range(problem.options[operation], problem.options[operation + 1]):
-        dropoff, arrival = problem.station[option], ready
-        if needs_agv(problem, pickup, dropoff):
-            arrival = max(ready, reached) + problem.trip[pickup, dropoff]
-        end = operation_start(problem, table, operation, option, arrival) + problem.duration[option]
+        arrived = arrival(problem, ready, reached, pickup, problem.station[option])
+        end = operation_end(problem, table, operation, option, arrived)
         if end < soonest:
             chromosome.machine[operation], soonest = option, end

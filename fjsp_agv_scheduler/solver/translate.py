@@ -1,48 +1,64 @@
 """From a chromosome to a plan, and from an earlier plan back to a chromosome."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model.base import InputError
+from ..model.objective import makespan_of
 from ..model.plan import Charge, Operation, Plan, Transport, trusted_rows
-from .decode import DEPART, END, LEVEL_AFTER, START, evaluate, new_timetable
+from .decode import DEPART, END, LEVEL_AFTER, START, Timetable, evaluate, new_timetable
 from .dispatch import completed
 from .encoding import Encoding
-from .problem import UNSET, Chromosome, Floats, Ints, blank_chromosome, pickups
+from .problem import UNSET, Chromosome, Flags, Floats, Ints, blank_chromosome, pickups
 
 _Row = TypeVar("_Row", Operation, Transport)
 _ROOM = 2
 """A new step is given at least this many times its own length, for its trip and its wait."""
 
 
+class Trips(NamedTuple):
+    """By trip. Those that need no AGV are listed too."""
+
+    operation: Ints  # the one that it leads to
+    agv: Ints
+    pickup: Ints
+    dropoff: Ints
+    made: Flags  # it is a transport of the plan
+
+
 def to_plan(encoding: Encoding, chromosome: Chromosome, algorithm: str | None) -> Plan:
+    """Decode the chromosome, and write its plan with the shop's names and clock."""
     problem, table = encoding.problem, new_timetable(encoding.problem)
     evaluate(problem, chromosome, table)
-    start, end = _on_clock(encoding, table.start, table.end)
     pickup, dropoff = pickups(problem, chromosome.machine), problem.station[chromosome.machine]
+    made = (pickup != dropoff) & bool(encoding.agvs)
+    trips = Trips(np.arange(len(made), dtype=np.int32), chromosome.agv, pickup, dropoff, made)
+    return written(encoding, table, chromosome.order, trips, algorithm)
 
-    by_start = chromosome.order[np.argsort(start[chromosome.order], kind="stable")]
+
+def written(encoding: Encoding, table: Timetable, order: Ints, trips: Trips, algorithm: str | None) -> Plan:
+    """The plan that a decoder has left in `table`. Rows are sorted by start, and ties stay as in `order`."""
+    start, end = _on_clock(encoding, table.start, table.end)
+    by_start = order[np.argsort(start[order], kind="stable")]
     worked, carried = by_start[by_start & 1 == 1] >> 1, by_start[by_start & 1 == 0] >> 1
-    worked = worked[dropoff[worked] < len(encoding.machines)]
-    carried = carried[(pickup != dropoff)[carried] & bool(encoding.agvs)]
-    job, stations = _names(work.job.name for work in encoding.jobs)[problem.job], _names(encoding.stations)
-    columns = (job, encoding.step, stations[dropoff], start[1::2], end[1::2], table.lead[1::2])
+    worked, carried = worked[trips.dropoff[worked] < len(encoding.machines)], carried[trips.made[carried]]
+    job = _names(work.job.name for work in encoding.jobs)[encoding.problem.job[trips.operation]]
+    step, stations = encoding.step[trips.operation], _names(encoding.stations)
+    pickup, dropoff = stations[trips.pickup], stations[trips.dropoff]
+    columns = (job, step, dropoff, start[1::2], end[1::2], table.lead[1::2])
     operations = trusted_rows(Operation, _operations(_zipped(worked, *columns)))
     depart, arrive = _on_clock(encoding, table.depart, table.depart + table.lead[::2])
-    agv = _names([agv.name for agv in encoding.agvs] or [""])[chromosome.agv]
-    legs = (job, encoding.step, agv, stations[pickup], stations[dropoff], start[::2], end[::2], depart, arrive)
+    agv = _names([agv.name for agv in encoding.agvs] or [""])[trips.agv]
+    legs = (job, step, agv, pickup, dropoff, start[::2], end[::2], depart, arrive)
     transports = trusted_rows(Transport, _transports(_zipped(carried, *legs)))
     if (stranded := table.stranded[carried]).any():
         raise _stranded(transports[stranded.argmax()])
-
     charged = carried[table.charger[carried] != UNSET]
-    to_exit = carried[dropoff[carried] == encoding.station_number.get(encoding.shop.exit or "", UNSET)]
-    ends = np.concatenate([end[2 * worked + 1], end[2 * to_exit]])
     return Plan(
-        makespan=float(ends.max()) if len(ends) else encoding.situation.now,
+        makespan=makespan_of(encoding.shop, operations, transports, encoding.situation.now),
         operations=operations,
         transports=transports,
         charges=_charges(encoding, table.charge[charged], agv[charged], stations[table.charger[charged]]),
