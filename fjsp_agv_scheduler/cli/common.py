@@ -75,7 +75,6 @@ AlgorithmOption = Annotated[
     str, typer.Option("--algorithm", metavar="NAME", help="gaivns, gaivns-paper, ga, iga, lahc, milp or dispatch.")
 ]
 OUTPUT_HELP = "Write JSON, or tables to a .csv or .xlsx file; - is standard output."
-OutputOption = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE|-", help=OUTPUT_HELP)]
 OutputsOption = Annotated[
     list[str] | None, typer.Option("--output", "-o", metavar="FILE|-", help=f"{OUTPUT_HELP} May be repeated.")
 ]

@@ -56,7 +56,7 @@ def simulate(
     journal: Annotated[
         str | None, typer.Option(metavar="FILE", help="Keep a journal, as the node does, for `replay`.")
     ] = None,
-    output: common.OutputOption = None,
+    outputs: common.OutputsOption = None,
     gantt: common.GanttOption = None,
 ) -> None:
     """Run the scheduler against a simulated plant, and report what the plant did."""
@@ -65,19 +65,22 @@ def simulate(
     from ..runtime.settings import require_live_algorithm
     from ..sim.scenario import Scenario
     from ..sim.scenario_file import load_scenario
+    from ..solver.algorithms import require_plannable
 
     _check_mode(ros, gazebo, speed, dashboard, {"--iterations": iterations, "--journal": journal})
     require_live_algorithm(algorithm)
-    common.check_kinds([output], gantt)
-    common.check_outputs([output, gantt, journal], [shop_file, layout, orders, scenario_file])
+    outputs = outputs or []
+    common.check_kinds(outputs, gantt)
+    common.check_outputs([*outputs, gantt, journal], [shop_file, layout, orders, scenario_file])
     shop = load_shop(shop_file, layout=layout, agvs=agvs, orders=orders, start=start)
     scenario = Scenario() if scenario_file is None else load_scenario(scenario_file, shop)
     with common.blaming(shop_file):
+        require_plannable(algorithm, shop)
         _check_work(shop, scenario)
     if gazebo:
         from ..bench.gazebo.runner import run_gazebo
 
-        pictures = None if output in (None, "-") else expanded(str(output)).parent
+        pictures = next((expanded(output).parent for output in outputs if output != "-"), None)
         record = run_gazebo(
             shop,
             scenario,
@@ -97,8 +100,9 @@ def simulate(
     else:
         with common.interruptible() as stop, _watched(shop, dashboard, speed, stop) as pace:
             record = _run_in_process(shop, scenario, algorithm, seed, iterations, journal, stop, pace)
-    common.write_plan(record, output, shop_of(shop, record), start)
-    _report(shop, record, output, gantt)
+    for output in outputs:
+        common.write_plan(record, output, shop_of(shop, record), start)
+    _report(shop, record, "-" if "-" in outputs else None, gantt)
 
 
 def _check_mode(

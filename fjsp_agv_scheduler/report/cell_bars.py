@@ -40,10 +40,10 @@ def store_tracks(shop: Shop, plan: Plan, since: float, until: float) -> dict[str
     return tracks
 
 
-def removals(shop: Shop, plan: Plan) -> list[tuple[str, float]]:
-    """The station and the time of each part that a person took away."""
-    trips = _trips_by_job(plan)
-    return [(trips[job][-1].dropoff if job in trips else shop.depot, time) for job, time in plan.removed.items()]
+def removals(shop: Shop, plan: Plan) -> list[tuple[str, str, float]]:
+    """The job, the station and the time of each part that a person took away."""
+    last_at = {job: trips[-1].dropoff for job, trips in _trips_by_job(plan).items()} if plan.removed else {}
+    return [(job, last_at.get(job, shop.depot), time) for job, time in plan.removed.items()]
 
 
 def _waits(shop: Shop, plan: Plan) -> Iterator[Bar]:

@@ -32,6 +32,19 @@ def test_a_run_that_cannot_finish_says_so_and_keeps_its_record(fjsp_agv):
     assert json.loads(Path("run.json").read_text())["waiting"]
 
 
+def test_every_output_is_written(fjsp_agv):
+    result = fjsp_agv(
+        "simulate", "example:case", "--algorithm", "dispatch", "-o", "run.json", "-o", "run.csv", "-o", "-"
+    )
+    assert json.loads(Path("run.json").read_text()) == json.loads(result.out)
+    assert "resource,activity" in Path("run.csv").read_text()
+
+
+def test_an_algorithm_that_cannot_model_a_cell_is_refused_before_the_run(fjsp_agv):
+    result = fjsp_agv("simulate", "example:cell", "--algorithm", "ga")
+    assert (result.status, result.out, "places" in result.err) == (2, "", True)
+
+
 def test_a_bad_scenario_is_named(fjsp_agv):
     result = fjsp_agv("simulate", *QUICK, *scenario({"at": 1, "machine_down": "M9"}))
     assert result == (2, "", "error: scenario.json, line 1, events[1].machine_down: unknown machine 'M9'\n")

@@ -16,7 +16,8 @@ from ...model.checker import shop_of
 from ...model.plan import Plan
 from ...model.shop import Shop
 from ...report.fonts import font_families, no_glyph_warnings
-from ...report.gantt import JOB_COLOURS, draw_gantt
+from ...report.gantt import draw_gantt
+from ...report.styles import JOB_COLOURS
 from .layout import STATION_SIZE, bench_floor, station_positions
 from .trace import Frame
 from .vehicle import LENGTH, WIDTH
