@@ -3,56 +3,53 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 
 from ..model.base import InputError
 from ..model.shop import Shop
-from ..model.signals import AgvReport, AgvState, Level, MachineReport, MachineState
-from . import absence, fleet, machines, parts, requests, timers
-from .describe import describe
-from .events import (
-    CancelJob,
-    Command,
-    EndTransport,
-    Event,
-    LocatePart,
-    Optimised,
-    OptimiseFailed,
-    RedoStep,
-    Report,
-    Reschedule,
-    ScrapJob,
-    SubmitJobs,
-    Tick,
-    Topic,
-)
-from .planner import Planner, Repair
-from .publish import publish
-from .release import Release
+from ..model.signals import AgvReport, Level, MachineReport
+from . import events
+from .clock import rounded
+from .describing.describe import describe
+from .events import Command, Event, Report, Topic
+from .planning.desk import OrderDesk
+from .planning.planner import Planner, Repair
+from .releasing import timers, withdraw
+from .releasing.publish import publish
+from .releasing.release import release
 from .settings import ControlSettings
-from .state import State, rounded
 from .status import ShopStatus
-from .tracks import Absence
+from .tracking import agv_reports, corrections, jobs, machine_reports, outages
+from .tracking.state import State
 
 _DEFAULTS = ControlSettings()
+_LONGEST_REASON = 200
 
 
 class Controller:
-    """Keeps a plan true while the plant changes under it. Times are in the shop's unit, from the start of the run."""
+    """Keeps a plan true while the plant changes under it. Times are in the shop's unit, from the start of the run.
+
+    `state` continues a run that the journal has stored.
+    """
 
     def __init__(
-        self, shop: Shop, repair: Repair, settings: ControlSettings = _DEFAULTS, *, run_id: str = "run"
+        self,
+        shop: Shop,
+        repair: Repair,
+        settings: ControlSettings = _DEFAULTS,
+        *,
+        run_id: str = "run",
+        state: State | None = None,
     ) -> None:
         if not re.fullmatch(r"[A-Za-z0-9_-]{1,64}", run_id):
             raise InputError(f"a run id is made of up to 64 letters, digits, '-' and '_', not {run_id!r}")
         if unknown := sorted(settings.assume_by_machine.keys() - shop.machine.keys()):
             raise InputError(f"assume_by_machine: unknown machine {unknown[0]!r}")
-        self.state = State(shop, settings, run_id)
+        self.state = state or State.at_start(shop, settings, run_id)
         """For the journal to store. Everyone else reads `status`."""
         self.decisions = 0
         """Grows with each call that may have changed something worth storing."""
         self._planner = Planner(self.state, repair)
-        self._desk = requests.OrderDesk(self.state, repair)
+        self._desk = OrderDesk(self.state, repair)
         self._wake = 0.0
         self._clock_behind = False
         self._suspended = False
@@ -60,7 +57,7 @@ class Controller:
     @property
     def open_jobs(self) -> int:
         state = self.state
-        return len(state.shop.jobs if state.totals.began is None else state.parts)
+        return len(state.shop.jobs if state.clock.began is None else state.parts)
 
     def handle(self, event: Event, now: float) -> list[Command]:
         """Take in one event. A request that is turned down raises `Refused`."""
@@ -86,109 +83,105 @@ class Controller:
         """The state is from before a restart, so trust no machine or AGV until it reports again."""
         state = self.state
         self._advance(now)
-        for machine in state.machines.values():
-            machine.report = replace(machine.report, state=MachineState.UNKNOWN)
-            if machine.run:
-                machine.run.unwatched = True
-        for agv in state.agvs.values():
-            agv.report = replace(agv.report, state=AgvState.UNKNOWN)
-        for track in self._tracks():
-            track.absence, track.changed = track.absence or Absence(state.now), state.now
-            absence.review(state, track)
-        state.tell(Topic.PLAN, f"Resuming run {state.totals.run_id} with {len(state.parts)} open jobs.")
-        state.replan("a restart")
+        self._await_reports()
+        state.outbox.tell(Topic.PLAN, f"Resuming run {state.run.id} with {len(state.parts)} open jobs.")
+        state.agenda.replan("a restart")
         return self._decide()
 
     def suspend(self, suspended: bool) -> None:
         """While commands cannot be sent, only follow the reports. Nobody is blamed for the time in between."""
         if self._suspended and not suspended:
-            for track in self._tracks():
-                track.changed = self.state.now
+            for resource in self.state.resources:
+                resource.restart_timeouts(self.state.now)
             self._wake = self.state.now
         self._suspended = suspended
 
-    def _tracks(self) -> list[absence.Track]:
-        return [*self.state.machines.values(), *self.state.agvs.values()]
-
     def _advance(self, now: float) -> None:
-        state = self.state
+        state, clock = self.state, self.state.clock
         if not math.isfinite(now):
             raise ValueError(f"the time must be a finite number, not {now}")
-        behind = state.now - now > state.units(1.0)
+        behind = clock.now - now > clock.units(1.0)
         if behind and not self._clock_behind:
             text = (
-                f"The clock went back from {rounded(state.now)} to {rounded(now)}; time stands still until it is there."
+                f"The clock went back from {rounded(clock.now)} to {rounded(now)}; time stands still until it is there."
             )
-            state.tell(Topic.PLAN, text, Level.WARN)
-        self._clock_behind, state.totals.now = behind, max(now, state.now)
-        if state.totals.began is None:
+            state.outbox.tell(Topic.PLAN, text, Level.WARN)
+        self._clock_behind = behind
+        clock.advance(now)
+        if clock.began is None:
             self._begin()
 
     def _begin(self) -> None:
         state = self.state
-        state.totals.began = state.now
+        state.clock.begin()
         for job in state.shop.jobs:
-            parts.accept(state, job)
-        for track in self._tracks():
-            track.absence, track.changed = Absence(state.now), state.now
-            absence.review(state, track)
-        state.replan("the start")
+            jobs.accept(state, job)
+        for resource in state.resources:
+            resource.come_back()  # so that its grace counts from now, however late the run begins
+        self._await_reports()
+        state.agenda.replan("the start")
+
+    def _await_reports(self) -> None:
+        for resource in self.state.resources:
+            resource.lose_sight(self.state.now)
+            outages.review(self.state, resource)
 
     def _take(self, event: Event) -> None:
         state = self.state
         match event:
             case MachineReport():
-                machines.take_report(state, event)
+                machine_reports.take_report(state, event)
             case AgvReport():
-                fleet.take_report(state, event)
-            case Optimised() | OptimiseFailed():
+                agv_reports.take_report(state, event)
+            case events.Optimised() | events.OptimiseFailed():
                 self._planner.take_answer(event)
-            case SubmitJobs():
+            case events.SubmitJobs():
                 self._desk.submit(event)
-            case CancelJob() | ScrapJob():
-                requests.give_up(state, event)
-            case LocatePart():
-                requests.locate(state, event)
-            case RedoStep():
-                requests.redo(state, event)
-            case EndTransport():
-                requests.end_transport(state, event)
-            case Reschedule():
-                state.replan(event.reason[:200] or "a request", urgent=True)
-            case Tick():
+            case events.CancelJob() | events.ScrapJob():
+                corrections.give_up(state, event)
+            case events.LocatePart():
+                corrections.locate(state, event)
+            case events.RedoStep():
+                corrections.redo(state, event)
+            case events.EndTransport():
+                corrections.end_transport(state, event)
+            case events.Reschedule():
+                state.agenda.replan(event.reason[:_LONGEST_REASON] or "a request", urgent=True)
+            case events.Tick():
                 pass
             case _:
                 raise TypeError(f"not an event: {event!r}")
 
     def _decide(self) -> list[Command]:
         state = self.state
-        if (state.changed or state.reached(self._wake)) and not self._suspended:
+        if (state.agenda.changed or state.clock.reached(self._wake)) and not self._suspended:
             self.decisions += 1
             timers.fire_due(state)
-            wakes = [self._plan_and_release(), *timers.next_times(state)]
-            self._wake, state.changed = min(wakes), False
-        commands, state.commands = state.commands, []
-        return commands
+            wake = self._awaits_first_reports() or self._plan_and_release()
+            self._wake = min([wake, *timers.next_times(state)])
+            state.agenda.note_decided()
+        return state.outbox.take()
+
+    def _awaits_first_reports(self) -> float | None:
+        """Until when the first plan waits for machines and AGVs that have not reported."""
+        state = self.state
+        until = (state.clock.began or 0.0) + state.clock.units(state.settings.unknown_grace)
+        waits = state.schedule.plan is None and not all(resource.heard for resource in state.resources)
+        return until if waits and not state.clock.reached(until) else None
 
     def _plan_and_release(self) -> float:
         """Returns when that should be done again."""
         state, planner = self.state, self._planner
-        heard_by = (state.totals.began or 0.0) + state.units(state.settings.unknown_grace)
-        if state.plan is None:
-            if not state.reached(heard_by) and not all(track.heard for track in self._tracks()):
-                return heard_by
-            state.reasons = ["the start"]
-        if planner.repair_failure and state.changed:
-            state.replan("another try", optimise=False)
-        planner.progress |= state.changed and planner.answer is None
-        planner.check_turns()
+        planner.take_stock()
         while True:
-            if state.reasons:
-                planner.replan()
-            planner.reconcile()
-            wake = Release(state, is_fresh=planner.is_fresh, wait=planner.holds_back()).run()
-            if not state.reasons:
+            if state.agenda.reasons or state.schedule.plan is None:
+                withdraw.withdraw_obsolete(state)
+                withdraw.follow_new_plan(state, planner.replan())
+            if adopted := planner.reconcile():
+                withdraw.follow_new_plan(state, adopted)
+            wake = release(state, is_fresh=planner.is_fresh, wait=planner.holds_back())
+            if not state.agenda.reasons:
                 break
         planner.ask()
         publish(state)
-        return min(time for time in (wake, planner.patient_until, planner.next_period()) if time is not None)
+        return min([wake, *planner.wake_times()])

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..control.controller import Controller
-from ..control.events import Command, Event, JobEnded, Notice, Observed, Report, Request, Topic, TryLater
-from ..control.planner import Repair
+from ..control.events import Command, Event, Notice, Observed, Report, Request, Topic, TryLater
+from ..control.outbox import HISTORY_ROWS, Row
+from ..control.planning.planner import Repair
 from ..control.settings import ControlSettings
-from ..control.state import HISTORY_ROWS
 from ..control.status import ShopStatus
-from ..model.shop import Job, Shop
+from ..model.shop import Shop
 from ..model.signals import Health, Level
-from . import snapshot
+from . import schema, snapshot
 from .store import Contents, JournalError, Store, damaged
 
 _DEFAULTS = ControlSettings()
@@ -55,7 +55,7 @@ class DurableController:
 
     @property
     def run_id(self) -> str:
-        return self._controller.state.totals.run_id
+        return self._controller.state.run.id
 
     @property
     def now(self) -> float:
@@ -113,26 +113,25 @@ class DurableController:
         contents, jobs = store.read(HISTORY_ROWS), self._shop.jobs
         if contents.state:
             try:
-                header = snapshot.Header.model_validate_json(contents.state["header"])
+                header = schema.Header.model_validate_json(contents.state["header"])
                 self._load(contents)
             except (ValueError, KeyError) as error:
                 raise damaged(store.path, error) from None
             _require_same_shop(store.path, header.shop, self._shop)
             self.epoch, self.resumed, self._restarting = header.epoch, True, True
-            if self._controller.state.totals.began is not None and jobs != header.shop.jobs:
+            if self._controller.state.clock.began is not None and jobs != header.shop.jobs:
                 jobs, text = header.shop.jobs, "The shop file's jobs have changed, but a resumed run keeps its own."
-                self._controller.state.tell(Topic.JOB, text, Level.WARN)
-        header = snapshot.Header.model_construct(epoch=self.epoch, shop=self._shop.with_jobs(jobs))
+                self._controller.state.outbox.tell(Topic.JOB, text, Level.WARN)
+        header = schema.Header.model_construct(epoch=self.epoch, shop=self._shop.with_jobs(jobs))
         changes = self._snapshots.changes(self._controller.state) | {"header": header.model_dump_json()}
         store.write(changes)
         self._snapshots.commit(changes)
 
     def _load(self, contents: Contents) -> None:
-        self._controller = Controller(self._shop, self._repair, self._settings)
+        state = snapshot.restore(self._shop, self._settings, contents.state)
+        state.outbox.history.extend(row for row in snapshot.past(contents.history) if isinstance(row, Row))
+        self._controller = Controller(self._shop, self._repair, self._settings, state=state)
         self._snapshots, self._written = snapshot.Snapshots(contents.state), 0
-        snapshot.restore(self._controller.state, contents.state)
-        rows = snapshot.past(contents.history)
-        self._controller.state.history.extend(row for row in rows if not isinstance(row, Job | JobEnded))
 
     def _catch_up(self, now: float) -> None:
         if self._restarting:
@@ -167,9 +166,9 @@ class DurableController:
         old, observed = self._controller.state, {id(c.row) for c in self._unsaved if isinstance(c, Observed)}
         self._load(Contents(self._snapshots.saved))
         state, self._unsaved = self._controller.state, []
-        state.history.extend(row for row in old.history if id(row) not in observed)
-        state.totals.now = old.now
-        state.replan("the journal is back")
+        state.outbox.history.extend(row for row in old.outbox.history if id(row) not in observed)
+        state.clock.advance(old.now)
+        state.agenda.replan("the journal is back")
         self._controller.suspend(True)
 
     def _sendable(self) -> list[Command]:

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..control.events import Ending, JobEnded
+from pydantic import BaseModel
+
+from ..control.events import Ending
 from ..control.settings import ControlSettings
-from ..control.state import State
+from ..control.tracking.state import State
+from ..model.objective import makespan_of
 from ..model.plan import Charge, Operation, Outage, Plan, Transport
 from ..model.shop import Job, Shop
-from . import snapshot, store
+from . import schema, snapshot, store
 
 
 @dataclass(frozen=True)
@@ -30,30 +33,27 @@ def replay(path: str | Path) -> Replay:
     if not contents.state:
         raise store.JournalError(f"{path}: the journal is empty")
     try:
-        header = snapshot.Header.model_validate_json(contents.state["header"])
-        state = State(header.shop, ControlSettings(), "")
-        snapshot.restore(state, contents.state)
+        header = schema.Header.model_validate_json(contents.state["header"])
+        state = snapshot.restore(header.shop, ControlSettings(), contents.state)
         record = _record(state, snapshot.past(contents.history))
     except (ValueError, KeyError) as error:
         raise store.damaged(path, error) from None
-    totals = state.totals
-    return Replay(header.shop, record, totals.run_id, header.epoch, totals.ended, tuple(state.parts), contents.complete)
+    counts = state.ledger.counts
+    return Replay(header.shop, record, state.run.id, header.epoch, counts, tuple(state.parts), contents.complete)
 
 
-def _record(state: State, rows: list[snapshot.Past]) -> Plan:
+def _record(state: State, rows: list[BaseModel]) -> Plan:
     shop = state.shop
     jobs = {part.name: part.job for part in state.parts.values()} | {r.name: r for r in rows if isinstance(r, Job)}
     known = jobs.keys() | shop.job.keys()  # a job whose start is no longer in the history is left out
     operations = tuple(row for row in rows if isinstance(row, Operation) and row.job in known)
     transports = tuple(row for row in rows if isinstance(row, Transport) and row.job in known)
-    ends = [row.end for row in operations if not row.aborted] + [r.end for r in transports if r.dropoff == shop.exit]
     outages = [row for row in rows if isinstance(row, Outage)]
-    for tracks in (state.machines, state.agvs):
-        down = {name: t.absence for name, t in tracks.items() if t.absence and t.absence.stopped is not None}
-        outages += [Outage(resource=name, start=absence.since) for name, absence in down.items()]
-    ended = (row for row in rows if isinstance(row, JobEnded) and row.job in known)
+    down = {each.name: each.outage for each in state.resources if each.outage and each.outage.stopped is not None}
+    outages += [Outage(resource=name, start=outage.since) for name, outage in down.items()]
+    ended = (row for row in rows if isinstance(row, schema.JobEnded) and row.job in known)
     return Plan(
-        makespan=max(ends, default=0.0),
+        makespan=makespan_of(shop.with_jobs((shop.job | jobs).values()), operations, transports),
         operations=operations,
         transports=transports,
         charges=tuple(row for row in rows if isinstance(row, Charge)),
@@ -61,5 +61,5 @@ def _record(state: State, rows: list[snapshot.Past]) -> Plan:
         record=True,
         outages=tuple(outages),
         added_jobs=tuple(job for name, job in jobs.items() if name not in shop.job),
-        dropped={row.job: row.ending.value for row in ended if row.ending is not Ending.FINISHED},
+        dropped={row.job: row.ending for row in ended if row.ending != "finished"},
     )

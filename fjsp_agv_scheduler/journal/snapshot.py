@@ -1,41 +1,33 @@
 """The controller's state as named JSON values, so that a step of the plant rewrites only what it changed."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel, RootModel
 
+from ..control.clock import Clock
 from ..control.events import Command, Ending, JobEnded, Observed
-from ..control.state import State
-from ..control.tracks import AgvTrack, MachineTrack, Part, Totals
+from ..control.outbox import Outbox
+from ..control.run import Run
+from ..control.schedule import Schedule
+from ..control.settings import ControlSettings
+from ..control.tracking.state import State
+from ..control.tracking.things.part import Ledger
 from ..model.plan import Charge, Operation, Outage, Plan, Transport
 from ..model.shop import Job, Shop
+from . import entries, schema
 
-_TOTALS, _PART, _MACHINE, _AGV = (
-    TypeAdapter(Totals),
-    TypeAdapter(Part),
-    TypeAdapter(MachineTrack),
-    TypeAdapter(AgvTrack),
-)
-_ENDED, _PLAN = TypeAdapter(dict[str, Ending]), TypeAdapter(Plan)
-_HISTORY: dict[str, type] = {
+_Endings = RootModel[dict[str, schema.Ending]]
+_HISTORY: dict[str, type[BaseModel]] = {
     "job": Job,
-    "ended": JobEnded,
+    "ended": schema.JobEnded,
     "operation": Operation,
     "transport": Transport,
     "charge": Charge,
     "outage": Outage,
 }
 _KINDS = {row_type: kind for kind, row_type in _HISTORY.items()}
-_ADAPTERS: dict[str, TypeAdapter[Any]] = {kind: TypeAdapter(row_type) for kind, row_type in _HISTORY.items()}
-
-Past = Job | JobEnded | Operation | Transport | Charge | Outage
-
-
-class Header(BaseModel):
-    epoch: float
-    """The caller's clock, in seconds, at time 0 of the run."""
-    shop: Shop
 
 
 class Snapshots:
@@ -46,25 +38,25 @@ class Snapshots:
         self._texts: dict[str, tuple[object, str]] = {}
 
     def changes(self, state: State) -> dict[str, str | None]:
-        texts = {"totals": _TOTALS.dump_json(state.totals).decode()}
-        texts |= {f"machine/{name}": _MACHINE.dump_json(track).decode() for name, track in state.machines.items()}
-        texts |= {f"agv/{name}": _AGV.dump_json(track).decode() for name, track in state.agvs.items()}
-        texts |= self._large_texts(state)
+        small: dict[str, BaseModel] = {"totals": _totals(state)}
+        small |= {f"machine/{name}": entries.store_machine(machine) for name, machine in state.machines.items()}
+        small |= {f"agv/{name}": entries.store_agv(agv) for name, agv in state.agvs.items()}
+        texts = {key: entry.model_dump_json() for key, entry in small.items()} | self._large_texts(state)
         gone = {key: None for key in self.saved if key.startswith("part/") and key not in texts}
         return {key: text for key, text in texts.items() if self.saved.get(key) != text} | gone
 
     def _large_texts(self, state: State) -> dict[str, str]:
         """Most of these are as they were, which is quicker to see than to write them out again."""
-        old, new = self._texts, {}
+        old, new, ledger = self._texts, {}, state.ledger
 
-        def take(key: str, mark: object, adapter: TypeAdapter[Any], value: object) -> None:
-            new[key] = old[key] if key in old and old[key][0] == mark else (mark, adapter.dump_json(value).decode())
+        def take(key: str, mark: object, entry: Callable[[], BaseModel]) -> None:
+            new[key] = old[key] if key in old and old[key][0] == mark else (mark, entry().model_dump_json())
 
-        for name, part in state.parts.items():
-            take(f"part/{name}", (*vars(part).values(), *part.releases.values()), _PART, part)
-        take("ended", sum(state.totals.ended.values()), _ENDED, state.ended)
-        if state.plan:
-            take("plan", (state.plan,), _PLAN, state.plan)
+        for name, part in ledger.open.items():
+            take(f"part/{name}", (*vars(part).values(), *part.transports.values()), partial(entries.store_part, part))
+        take("ended", ledger.ended, lambda: _Endings({job: ending.value for job, ending in ledger.endings.items()}))
+        if plan := state.schedule.plan:
+            take("plan", (plan,), lambda: plan)
         self._texts = new
         return {key: text for key, (_, text) in new.items()}
 
@@ -76,30 +68,61 @@ class Snapshots:
                 self.saved[key] = text
 
 
-def restore(state: State, saved: Mapping[str, str]) -> None:
-    """Put what was saved into a new controller's state. Raises `ValueError` or `KeyError` on damage."""
+def _totals(state: State) -> schema.Totals:
+    run, ledger = state.run, state.ledger
+    return schema.Totals(
+        run_id=run.id,
+        now=state.now,
+        began=state.clock.began,
+        started=run.started,
+        revision=run.revision,
+        requests=run.requests,
+        accepted=ledger.accepted,
+        ended={ending.value: count for ending, count in ledger.counts.items()},
+    )
+
+
+def restore(shop: Shop, settings: ControlSettings, saved: Mapping[str, str]) -> State:
+    """The state that was saved, in a shop that may have grown since. Raises `ValueError` or `KeyError` on damage."""
 
     def all_of(kind: str) -> list[str]:
         return [text for key, text in saved.items() if key.startswith(f"{kind}/")]
 
-    state.totals = _TOTALS.validate_json(saved["totals"])
-    state.ended = _ENDED.validate_json(saved["ended"])
-    state.plan = _PLAN.validate_json(saved["plan"]) if "plan" in saved else None
-    parts = sorted(map(_PART.validate_json, all_of("part")), key=lambda part: part.number)
-    state.parts = {part.name: part for part in parts}
-    if len(parts) != state.totals.accepted - sum(state.totals.ended.values()):
+    totals, endings = schema.Totals.model_validate_json(saved["totals"]), _Endings.model_validate_json(saved["ended"])
+    parts = (entries.restore_part(schema.Part.model_validate_json(text)) for text in all_of("part"))
+    ledger = Ledger(
+        sorted(parts, key=lambda part: part.number),
+        {Ending(ending): count for ending, count in totals.ended.items()},
+        {job: Ending(ending) for job, ending in endings.root.items()},
+    )
+    if ledger.accepted != totals.accepted:
         raise ValueError("the number of open jobs is wrong")
-    state.machines |= {track.name: track for track in map(_MACHINE.validate_json, all_of("machine"))}
-    agvs = {track.name: track for track in map(_AGV.validate_json, all_of("agv"))}
-    for number, name in enumerate((name for name in state.agvs if name not in agvs), len(agvs) + 1):
-        state.agvs[name].number = number
-    state.agvs |= agvs
+    fresh, clock = State.at_start(shop, settings, totals.run_id), Clock(shop, totals.now, totals.began)
+    machines = (entries.restore_machine(schema.Machine.model_validate_json(text)) for text in all_of("machine"))
+    agvs = {agv.name: agv for agv in (entries.restore_agv(schema.Agv.model_validate_json(t)) for t in all_of("agv"))}
+    added = (agv for name, agv in fresh.agvs.items() if name not in agvs)
+    agvs |= {agv.name: replace(agv, number=number) for number, agv in enumerate(list(added), len(agvs) + 1)}
+    return replace(
+        fresh,
+        run=Run(totals.run_id, totals.started, totals.revision, totals.requests),
+        clock=clock,
+        outbox=Outbox(clock),
+        ledger=ledger,
+        machines=fresh.machines | {machine.name: machine for machine in machines},
+        agvs=fresh.agvs | agvs,
+        schedule=Schedule(shop, settings.drift, Plan.model_validate_json(saved["plan"]) if "plan" in saved else None),
+    )
 
 
 def history_of(commands: Iterable[Command]) -> list[tuple[str, str]]:
-    rows = (c.row if isinstance(c, Observed) else c for c in commands if isinstance(c, Observed | JobEnded))
-    return [(kind := _KINDS[type(row)], _ADAPTERS[kind].dump_json(row).decode()) for row in rows]
+    rows = (
+        c.row if isinstance(c, Observed) else schema.JobEnded(job=c.job, ending=c.ending.value, time=c.time)
+        for c in commands
+        if isinstance(c, Observed | JobEnded)
+    )
+    return [(_KINDS[type(row)], row.model_dump_json()) for row in rows]
 
 
-def past(history: Iterable[tuple[str, str]]) -> list[Past]:
-    return [_ADAPTERS[kind].validate_json(text) for kind, text in history]
+def past(history: Iterable[tuple[str, str]]) -> list[BaseModel]:
+    """Accepted jobs, job endings, and the rows of a record."""
+    return [_HISTORY[kind].model_validate_json(text) for kind, text in history]

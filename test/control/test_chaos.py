@@ -7,7 +7,6 @@ import pytest
 from fjsp_agv_scheduler.control import events
 from fjsp_agv_scheduler.control.controller import Controller
 from fjsp_agv_scheduler.control.settings import ControlSettings
-from fjsp_agv_scheduler.control.state import State
 from fjsp_agv_scheduler.journal import snapshot
 from fjsp_agv_scheduler.model.signals import (
     AgvReport,
@@ -36,14 +35,14 @@ def any_event(rng, state):
     jobs, station = [*state.parts, "stranger"], pick(None, *state.shop.station_names)
     kind, job, estimate = rng.random(), pick(*jobs), pick(None, None, 0, 7)
     agv = pick(*state.agvs.values()) if state.agvs else None
-    order = agv and agv.order
+    order = agv and agv.errand
     if kind < 0.4 or (kind < 0.8 and not agv):
         level = pick(*MachineState, MachineState.IDLE, MachineState.BUSY)
         tags = ref(), ref(), rng.random() < 0.1, estimate, estimate, pick(None, 0, 0, 0, 1), pick(False, True)
         return MachineReport(pick(*state.machines), level, *tags)
     if kind < 0.8:
         outcomes = (Outcome(order.id, pick(*Result, Result.DONE)),) if order and rng.random() < 0.4 else ()
-        load = pick(None, None, None, order and order.job, job)
+        load = pick(None, None, None, agv.job, job)
         level, transport = pick(*AgvState, *[AgvState.AVAILABLE] * 5), pick(None, order and order.id)
         return AgvReport(agv.name, level, station, transport, pick(*Phase), load, pick(None, 3, 90), estimate, outcomes)
     return pick(
@@ -51,7 +50,7 @@ def any_event(rng, state):
         events.RedoStep(job),
         pick(events.ScrapJob, events.CancelJob)(job),
         events.EndTransport(order.id if order else "none", pick(*Result)),
-        order_of(f"N{state.totals.accepted}", {"M1": 3, "M2": 4}, {"M1": 2, "M2": 2}),
+        order_of(f"N{state.ledger.accepted}", {"M1": 3, "M2": 4}, {"M1": 2, "M2": 2}),
     )
 
 
@@ -72,12 +71,11 @@ def test_any_sequence_of_events_is_survived(seed):
         assert rig.health("plan").level is Level.OK, rig.health("plan").message
         assert (rig.controller.wake_at() or 1e18) > rig.now
         for part in state.parts.values():
-            assert part.station or part.hold or state.agvs[part.agv].order.job == part.name, "lost without a word"
-            assert part.machine is None or state.machines[part.machine].run.job == part.name
-            carried = any(order.job == part.name for _, order in state.orders())
-            at_end = not part.options and shop.exit in (None, part.station) and not part.hold
+            assert part.station or part.held or state.agvs[part.agv].job == part.name, "lost without a word"
+            assert part.machine is None or state.machines[part.machine].running.job == part.name
+            carried = any(order.job == part.name for _, order in state.transports())
+            at_end = not part.options and shop.exit in (None, part.station) and not part.held
             assert carried or not (part.ending or at_end), "it should have ended"
-    assert len(dict(rig.endings)) == len(rig.endings) == state.totals.accepted - len(state.parts)
-    restored = State(shop, settings, "")
-    snapshot.restore(restored, snapshot.Snapshots({}).changes(state))
+    assert len(dict(rig.endings)) == len(rig.endings) == state.ledger.accepted - len(state.parts)
+    restored = snapshot.restore(shop, settings, snapshot.Snapshots({}).changes(state))
     assert (restored.parts, restored.machines, restored.agvs) == (state.parts, state.machines, state.agvs)

@@ -303,8 +303,8 @@ class Trial:
 
     def check_places(self):
         state = self.controller._controller.state
-        holders = [order.job for _, order in state.orders() if order.job and order.loaded and not order.delivered_at]
-        holders += [machine.run.job for machine in state.machines.values() if machine.run and machine.run.job]
+        holders = [each.job for _, each in state.transports() if each.begun and not each.handed_over]
+        holders += [each.running.job for each in state.machines.values() if each.running and each.running.job]
         assert len(holders) == len(set(holders)), "a part is in two places"
         assert not any(part.agv and (part.station or part.machine) for part in state.parts.values())
 

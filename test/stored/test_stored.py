@@ -13,14 +13,13 @@ from pydantic import TypeAdapter
 from fjsp_agv_scheduler import InputError, check, load_plan, load_shop
 from fjsp_agv_scheduler.control.events import Tick
 from fjsp_agv_scheduler.control.settings import ControlSettings
-from fjsp_agv_scheduler.control.state import State
 from fjsp_agv_scheduler.fleet.memory import Memory
 from fjsp_agv_scheduler.fleet.rmf import robot
 from fjsp_agv_scheduler.fleet.rmf.config import RmfConfig
 from fjsp_agv_scheduler.fleet.vda5050 import vehicle
 from fjsp_agv_scheduler.fleet.vda5050.config import Vda5050Config
 from fjsp_agv_scheduler.formats.documents import load_document
-from fjsp_agv_scheduler.journal import snapshot, store
+from fjsp_agv_scheduler.journal import schema, snapshot, store
 from fjsp_agv_scheduler.journal.durable import DurableController
 from fjsp_agv_scheduler.journal.replay import replay
 from fjsp_agv_scheduler.plc.config import PlcConfig
@@ -112,9 +111,9 @@ def test_a_stored_plan_is_still_valid(shop, name):
 
 
 def test_a_journal_opens_whole(shop, journal):
-    contents, state = store.read(journal), State(shop, ControlSettings(), "")
-    snapshot.restore(state, contents.state)
-    header = snapshot.Header.model_validate_json(contents.state["header"])
+    contents = store.read(journal)
+    state = snapshot.restore(shop, ControlSettings(), contents.state)
+    header = schema.Header.model_validate_json(contents.state["header"])
     read = snapshot.Snapshots({}).changes(state) | {"header": header.model_dump_json()}
     for key, text in contents.state.items():
         assert_holds(json.loads(read[key]), json.loads(text), key)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from ..model.base import MAX_TIME
-from ..model.signals import AgvReport, MachineReport, OperationRef
+from ...model.base import MAX_TIME
+from ...model.signals import AgvReport, MachineReport, OperationRef
 
 _LONGEST_TEXT = 250
 

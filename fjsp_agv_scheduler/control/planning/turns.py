@@ -3,10 +3,11 @@
 A second part can come in two ways: an AGV brings it, or a plan keeps a finished part there for a further step.
 """
 
-from ..model.shop import Job
-from . import absence, fleet
-from .state import State
-from .tracks import AgvTrack, MachineTrack, Part
+from ...model.shop import Job
+from ..tracking.state import State
+from ..tracking.things.agv import Agv
+from ..tracking.things.machine import Machine
+from ..tracking.things.part import Part
 
 
 def has_room(state: State, station: str) -> bool:
@@ -14,7 +15,7 @@ def has_room(state: State, station: str) -> bool:
     if not _takes_turns(state, station):
         return True
     machine = state.machines[station]
-    if machine.absence or _bringers(state, station):
+    if machine.outage or _bringers(state, station):
         return False
     planned = _planned(state, machine)
     return not any(
@@ -24,7 +25,7 @@ def has_room(state: State, station: str) -> bool:
 
 def is_cut_off(state: State, station: str) -> bool:
     """Its one part is with an AGV that is out. Other AGVs would wait for room without end, so plans avoid it."""
-    return _takes_turns(state, station) and any(fleet.is_out(state, agv) for agv in _bringers(state, station))
+    return _takes_turns(state, station) and any(not state.is_usable(agv) for agv in _bringers(state, station))
 
 
 def must_leave(state: State) -> set[str]:
@@ -49,8 +50,8 @@ def _takes_turns(state: State, station: str) -> bool:
     return station in state.machines and state.settings.assumption(station) == "one_at_a_time" and bool(state.agvs)
 
 
-def _bringers(state: State, station: str) -> list[AgvTrack]:
-    return [agv for agv, order in state.orders() if order.job and order.dropoff == station and order.claims_part]
+def _bringers(state: State, station: str) -> list[Agv]:
+    return [agv for agv, t in state.transports() if t.dropoff == station and t.claims_part]
 
 
 def _coming_step(part: Part) -> int:
@@ -70,16 +71,16 @@ def _must_stay(part: Part) -> bool:
     return part.sent_for == _coming_step(part) or len(_choices(part)) == 1
 
 
-def _planned(state: State, machine: MachineTrack) -> set[tuple[str, int]]:
-    return {(row.job, row.step) for row in (machine.next, *state.operations[machine.name]) if row}
+def _planned(state: State, machine: Machine) -> set[tuple[str | None, int]]:
+    return {(row.job, row.step) for row in (machine.released, *state.schedule.operations[machine.name]) if row}
 
 
-def _in_turn(state: State, machine: MachineTrack) -> list[Part]:
-    planned, promised = _planned(state, machine), machine.next and machine.next.ready_at is not None
+def _in_turn(state: State, machine: Machine) -> list[Part]:
+    planned, promised = _planned(state, machine), machine.cleared
 
     def rank(part: Part) -> tuple[bool, ...]:
         is_planned = (part.name, _coming_step(part)) in planned
-        elsewhere = any(m != machine.name and not absence.is_out(state.machines[m]) for m in _choices(part))
+        elsewhere = any(m != machine.name and not state.machines[m].is_out for m in _choices(part))
         return not _must_stay(part), not (promised and is_planned), elsewhere, not is_planned
 
     return sorted(_candidates(state, machine.name), key=rank)

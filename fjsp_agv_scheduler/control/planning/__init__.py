@@ -1,0 +1,1 @@
+"""Makes the plan in force from what is true. It changes no part, operation, errand or outage."""
