@@ -124,7 +124,7 @@ class TransportOrder:
     part_ready: bool = False
     """The AGV may drive to the pickup before this is true, but not load."""
     released: bool = False
-    """The fleet may act on it. From then on only `part_ready`, `cancel` and the times change."""
+    """The fleet may act on it. From then on only `part_ready`, `place_ready`, `cancel` and the times change."""
     cancel: bool = False
     """Please give it up and report CANCELLED, started or not. Once loading has begun, deliver it instead."""
     charge_to: float | None = None
@@ -132,6 +132,8 @@ class TransportOrder:
     """The AGV still has the part from a failed transport, so it goes straight to the dropoff."""
     product: str = ""
     """What the part is."""
+    place_ready: bool = True
+    """The AGV may unload. False only under `wait_loaded`, while the part has no place at the dropoff."""
 
 
 @dataclass(frozen=True)
