@@ -28,6 +28,27 @@ class Duty:
     def unwanted(self) -> bool:
         return self.order is not None and (self.withdrawn or self.order.cancel)
 
+    @property
+    def carrying(self) -> bool:
+        """The part of its order is on board."""
+        return self.order is not None and self.order.charge_to is None and self.load is not None
+
+    @property
+    def fetching(self) -> bool:
+        """It has yet to load the part of its order."""
+        return self.order is not None and self.order.charge_to is None and self.load is None
+
+    @property
+    def next_stop(self) -> str:
+        assert self.order
+        return self.order.pickup if self.fetching else self.order.dropoff
+
+    @property
+    def may_hand_over(self) -> bool:
+        """The scheduler lets it load or unload at its next stop. Until then it must leave that dock to others."""
+        assert self.order
+        return self.order.part_ready if self.fetching else self.order.place_ready
+
     def follow(self, sequence: tuple[TransportOrder, ...], used: Container[str]) -> None:
         """Adopts a new sequence. `used` holds the ids that any AGV has begun or ended."""
         listed = {order.id: order for order in sequence}

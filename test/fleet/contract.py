@@ -116,3 +116,43 @@ class Contract:
 
         rig.until(reported)
         assert rig.reports == before
+
+
+class CellContract:
+    """What a cell adds. Give it a started rig `cell` on `small_cell()`, where a dock holds one AGV."""
+
+    def test_an_agv_that_waits_to_load_leaves_the_dock_to_others(self, cell):
+        waiting = trip(1, "M1", part_ready=False)
+        cell.plan(AGV1=[waiting])
+        cell.until(lambda: cell.phase("AGV1") is Phase.AT_PICKUP)
+        cell.plan(AGV1=[waiting], AGV2=[trip(2), trip(3)])
+        assert cell.result("T2") is cell.result("T3") is Result.DONE
+        assert (cell.on_board("AGV1"), cell.outcome("T1")) == (None, None)
+        cell.plan(AGV1=[trip(1, "M1")])
+        assert cell.result("T1") is Result.DONE
+
+    def test_an_idle_agv_leaves_the_dock_to_others(self, cell):
+        cell.plan(AGV1=[trip(1, "Rack")])
+        assert cell.result("T1") is Result.DONE
+        cell.plan(AGV2=[trip(2, "Rack")])
+        assert cell.result("T2") is Result.DONE
+
+    def test_a_loaded_agv_waits_for_its_place_and_lets_another_free_it(self, cell):
+        cell.plan(AGV1=[trip(1, "M1")])
+        assert cell.result("T1") is Result.DONE
+        waiting = trip(2, "M1", place_ready=False)
+        cell.plan(AGV2=[waiting])
+        cell.until(lambda: cell.reports["AGV2"].load == "J2")
+        cell.run(40)
+        assert (cell.on_board("AGV2"), cell.phase("AGV2"), cell.outcome("T2")) == ("J2", Phase.CARRYING, None)
+        cell.plan(AGV1=[trip(1, "Rack", id="T4", pickup="M1")], AGV2=[waiting])
+        assert cell.result("T4") is Result.DONE
+        cell.plan(AGV2=[trip(2, "M1")])
+        assert cell.result("T2") is Result.DONE
+        assert sorted(cell.delivered()) == [("AGV1", "J1", "M1"), ("AGV1", "J1", "Rack"), ("AGV2", "J2", "M1")]
+
+    def test_a_part_goes_through_a_store_and_on_to_the_scrap_station(self, cell):
+        stops = ["LU", "Rack", "M2", "Bin"]
+        cell.plan(AGV1=[trip(1, stops[n], id=f"T{n}", pickup=stops[n - 1]) for n in (1, 2, 3)])
+        assert cell.result("T3") is Result.DONE
+        assert cell.delivered() == [("AGV1", "J1", station) for station in stops[1:]]

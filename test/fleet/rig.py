@@ -37,6 +37,17 @@ def small_shop(agvs=("AGV1", "AGV2")):
     )
 
 
+def small_cell():
+    """The small shop with a store and a scrap bin, one place at M1, and AGVs that may wait loaded."""
+    shop = small_shop().model_dump()
+    floor = shop["floor"]
+    floor["points"] |= {"rack": (4, -4), "bin": (12, -4)}
+    floor["lanes"] += ({"start": "p1", "end": "rack"}, {"start": "p3", "end": "bin"})
+    floor["docks"] |= {"Rack": "rack", "Bin": "bin"}
+    stations = {"LU": {"docks": 1}, "M1": {"places": 1, "docks": 1}, "Rack": {"places": 2, "store": True}}
+    return Shop(**shop | {"stations": stations, "scrap": "Bin", "wait_loaded": True})
+
+
 def trip(number, dropoff="M2", **changes):
     """Transport T`number` takes job J`number` from the depot. It is released, and its part is ready."""
     order = TransportOrder(f"T{number}", f"J{number}", 1, "LU", dropoff, 0, 0, 0, part_ready=True, released=True)
@@ -62,6 +73,7 @@ class Yard:
         self.parts = dict.fromkeys(shop.job, shop.depot)
         self.loads = {}
         self.delivered = []
+        self._places = shop.places
 
     def begin_pick(self, agv, job, station):
         pass
@@ -72,6 +84,8 @@ class Yard:
         self.loads[agv], self.parts[job] = job, agv
 
     def drop(self, agv, station):
+        there = list(self.parts.values()).count(station)
+        assert there < self._places.get(station, there + 1), f"{agv} unloads at {station}, which is full"
         job = self.loads.pop(agv)
         self.parts[job] = station
         self.delivered.append((agv, job, station))

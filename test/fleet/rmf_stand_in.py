@@ -3,12 +3,16 @@
 It queues a repeated request again, does not answer about a robot or a task that it does not know, takes a task
 whatever the battery, and forgets all tasks at a restart. It says "canceled" while loading still goes on, says
 "completed" between two phases, and drives on after a hand-over has failed.
+
+In a shop with `stations` it also keeps a robot from ending its drive on a waypoint where another stands: "Traffic
+negotiations fundamentally cannot support cases where two robots want to end on the same goal" (osrf/rmf_demos#213).
 """
 
 import json
 from dataclasses import dataclass, field
 
 from fjsp_agv_scheduler.fleet.rmf.messages import RobotState
+from fjsp_agv_scheduler.model.floor.routes import Router
 
 IDLE, MOVING, ADAPTER_ERROR = 0, 2, 8
 
@@ -67,6 +71,8 @@ class RmfStandIn:
     def __init__(self, shop, yard, check, fleet="agvs"):
         self.shop, self.yard, self._check, self.fleet = shop, yard, check, fleet
         self.robots = {agv.name: Robot(agv.name, agv.start or shop.depot) for agv in shop.agvs}
+        self._waypoints = [*shop.station_names, *(shop.floor.parking.values() if shop.floor else ())]
+        self._router = shop.floor and Router(shop.floor)
         self.latest_first = self.denies_cancels = False
         self.requests, self.responses, self.updates = [], [], []
 
@@ -78,7 +84,7 @@ class RmfStandIn:
             self.cancel(message["task_id"], request_id)
         elif message["fleet"] == self.fleet and (robot := self.robots.get(message["robot"])):
             task = Task(request_id, robot.name, list(_events(message["request"])))
-            if unknown := [event.place for event in task.events if event.place not in self.shop.station_names]:
+            if unknown := [event.place for event in task.events if event.place not in self._waypoints]:
                 self._respond(request_id, success=False, errors=[{"detail": f"no waypoint {unknown[0]}"}])
             else:
                 robot.queue.append(task)
@@ -123,7 +129,7 @@ class RmfStandIn:
 
     def _position(self, robot):
         """Stations lie far apart on one axis, and the other is the distance driven from the last."""
-        return 100.0 * self.shop.station_names.index(robot.station), robot.off_station
+        return 100.0 * self._waypoints.index(robot.station), robot.off_station
 
     def _work(self, robot, task, seconds):
         event = task.events[task.at]
@@ -138,18 +144,25 @@ class RmfStandIn:
         elif (left := event.left - seconds) > 0:
             event.left = left
             robot.off_station += 2 * seconds * (event.name == "Go to")
-        else:
+        elif not self._is_taken(event.place, robot):
             self._finish(robot, event)
             self._tell(task, "underway" if event.name == "Go to" and event is not task.events[-1] else None)
             task.at += 1
             if task.at == len(task.events) or task.cancelled:
                 robot.task = None
 
+    def _is_taken(self, waypoint, robot):
+        standing = [other for other in self.robots.values() if other.station == waypoint and not other.off_station]
+        return bool(self.shop.stations and standing and robot not in standing)
+
     def _seconds(self, robot, event):
-        shop = self.shop
-        drive = shop.times.loaded if robot.name in self.yard.loads else shop.times.empty
-        times = {"Go to": drive(robot.station, event.place), "Loaditem": shop.load_time, "Unloaditem": shop.unload_time}
-        return times[event.name] * shop.seconds_per_unit
+        shop, ends, loaded = self.shop, (robot.station, event.place), robot.name in self.yard.loads
+        if event.name != "Go to":
+            return (shop.load_time if event.name == "Loaditem" else shop.unload_time) * shop.seconds_per_unit
+        if set(ends) <= set(shop.station_names):
+            return (shop.times.loaded if loaded else shop.times.empty)(*ends, robot.name) * shop.seconds_per_unit
+        start, end = (shop.floor.docks.get(place, place) for place in ends)
+        return (self._router.seconds(start, [end], loaded)[0] + shop.floor.leg_seconds) / shop.agv[robot.name].speed
 
     def _finish(self, robot, event):
         event.status = "completed"

@@ -94,7 +94,8 @@ class VdaVehicle:
             self.actions = {}
             self._arrive(first)
         self.order_id, self.update_id, self._errors = order["orderId"], order["orderUpdateId"], []
-        self.nodes = base + nodes[1:]
+        limits = [edge["maxSpeed"] for edge in order["edges"]]
+        self.nodes = base + [node | {"maxSpeed": limit} for node, limit in zip(nodes[1:], limits, strict=True)]
         self.actions |= {action["actionId"]: "WAITING" for node in nodes for action in node["actions"]}
 
     def _on_instant_action(self, action):
@@ -109,8 +110,7 @@ class VdaVehicle:
         self.actions[action["actionId"]] = "FINISHED" if done else "FAILED"
 
     def _drive(self, node, seconds):
-        speed = self._floor.loaded_speed if self.name in self._yard.loads else self._floor.empty_speed
-        distance = math.dist(self.position, _place(node))
+        speed, distance = node["maxSpeed"], math.dist(self.position, _place(node))
         if distance <= speed * seconds:
             self.position = _place(node)
             self._arrive(self.nodes.pop(0))
@@ -125,15 +125,17 @@ class VdaVehicle:
 
     def _act(self, action, seconds):
         kind, key = action["actionType"], action["actionId"]
+        parameters = {each["key"]: each["value"] for each in action.get("actionParameters", ())}
         if self.actions[key] == "WAITING":
             self.actions[key], self._left, self.changed = "RUNNING", self._seconds[kind] * self._unit, True
+            if kind == "pick":
+                self._yard.begin_pick(self.name, parameters["loadId"], parameters["stationName"])
             return
         self._left -= seconds
         if self._left > 0:
             return
         self._due.pop(0)
         self.actions[key], self.changed = "FINISHED", True
-        parameters = {each["key"]: each["value"] for each in action.get("actionParameters", ())}
         if kind == self.failing:
             self.actions[key], self.failing = "FAILED", ""
         elif kind == "startCharging":

@@ -168,7 +168,7 @@ def test_a_restarted_fleet_adapter_finds_no_old_request_to_run_again(make_rig):
     rig.plan(AGV1=[trip(1), trip(2, "M1")])
     rig.until(lambda: len(rig.deliveries_asked()) == 2)
     rig.rmf.robots["AGV1"].stuck = True
-    rig.until(lambda: not rig.fleet._publishers and not rig.fleet._core._robots["AGV1"]._watch.blind)
+    rig.until(lambda: not rig.fleet._publishers and not rig.fleet._core._robots["AGV1"].supervisor.watch.blind)
     rig.restart_rmf()
     rig.rmf.robots["AGV1"].stuck = False
     assert rig.result("T2") is Result.DONE

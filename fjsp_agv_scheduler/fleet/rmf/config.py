@@ -32,6 +32,10 @@ class RmfConfig(Frozen):
     robots: dict[Name, Name] = {}
     """RMF's name for each AGV, where it differs."""
     stations: dict[Name, Station] = {}
+    parking: dict[Name, Name] = {}
+    """For each AGV, the waypoint where it waits while another robot needs its dock."""
+    sku: Literal["job", "product"] = "job"
+    """What the dispensers and ingestors are told to move."""
     websocket: WebSocket | None = None
     """Where to listen for task states, which Humble and Jazzy send only to the fleet adapter's `server_uri`."""
     state_timeout: Positive = 10.0

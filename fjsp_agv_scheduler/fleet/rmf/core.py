@@ -10,6 +10,7 @@ from ..messages import Inbox, quoted
 from ..names import require_distinct, require_known
 from .config import RmfConfig
 from .messages import Envelope, Response, RobotState, TaskState, TaskStateUpdate
+from .parking import TASK_PREFIX, Claims, parking_waypoints
 from .robot import Record, Robot
 
 
@@ -18,10 +19,14 @@ class RmfCore:
         require_known("robots", config.robots, shop.agv, "AGV")
         require_known("stations", config.stations, shop.station_names, "station")
         require_distinct("robots", {agv: config.robot(agv) for agv in shop.agv})
+        require_known("parking", config.parking, shop.agv, "AGV")
+        parking = parking_waypoints(config, shop)
         self._fleet = config.fleet
         self.records = {agv: records.get(agv) or Record(Duty(agv)) for agv in shop.agv}
         """To be saved before `offers` are published."""
-        self._robots = {config.robot(agv): Robot(config, record, now) for agv, record in self.records.items()}
+        self._robots = {
+            config.robot(agv): Robot(config, record, parking.get(agv), now) for agv, record in self.records.items()
+        }
         self._inbox = Inbox()
         self._has_plan = False
 
@@ -57,17 +62,20 @@ class RmfCore:
     def on_rmf_restart(self) -> None:
         """A fleet adapter that we did not know has appeared, so tasks may have been lost."""
         for robot in self._robots.values():
-            robot.on_rmf_restart()
+            robot.supervisor.on_rmf_restart()
 
     def advance(self, now: float) -> None:
         """After a restart, remembered orders wait for a plan that confirms them."""
+        claims = Claims(waypoint for robot in self._robots.values() for waypoint in robot.claims)
         for robot in self._robots.values() if self._has_plan else ():
-            robot.advance(now)
+            claims.subtract(robot.claims)
+            robot.advance(claims, now)
+            claims.update(robot.claims)
 
     @property
     def offers(self) -> dict[str, str]:
         """The requests by id that RMF should hear once. One that has left must be out of a late joiner's reach."""
-        return dict(robot.offer for robot in self._robots.values() if robot.offer)
+        return dict(offer for robot in self._robots.values() if (offer := robot.supervisor.offer))
 
     def reports(self, now: float) -> list[AgvReport]:
         return [robot.report(now) for robot in self._robots.values()]
@@ -87,5 +95,6 @@ class RmfCore:
                     self._inbox.add(f"ignored a state that puts task {task_id} on robot {quoted(owner.name)}", now)
                 return
         transport = task_id.rpartition(".")[0]
-        if not any(transport in robot.duty.used_ids for robot in self._robots.values()):
+        ours = any(transport in robot.duty.used_ids for robot in self._robots.values())
+        if not ours and not task_id.startswith(TASK_PREFIX):
             self._inbox.add(f"ignored the state of unknown task {quoted(task_id)}", now)

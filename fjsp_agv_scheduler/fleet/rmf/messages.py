@@ -23,10 +23,23 @@ NOT_BEGUN = ("uninitialized", "queued", "standby")
 
 class Kind(str, Enum):
     GO = "go"
-    """Drive to the pickup of a part that is not ready, or to a charger. Harmless to repeat."""
+    """Drive to a charger, or to a station where the robot may not load or unload yet."""
+    PARK = "park"
+    """Drive out of the way."""
     DELIVER = "deliver"
+    PICK = "pick"
+    """Load a part whose next place is not free yet."""
     DROP = "drop"
     """Deliver what is already on board."""
+
+    @property
+    def only_drives(self) -> bool:
+        """It moves no part, so it is harmless to repeat."""
+        return self in (Kind.GO, Kind.PARK)
+
+    @property
+    def loads(self) -> bool:
+        return self in (Kind.DELIVER, Kind.PICK)
 
 
 @dataclass(frozen=True)
@@ -95,24 +108,32 @@ class Response(Incoming):
 
 
 def task_request(config: RmfConfig, agv: str, order: TransportOrder, kind: Kind) -> str:
+    """Asks the robot to load the order's part, to unload it, or both."""
+
     def transfer(station: str, pickup: bool) -> dict[str, Any]:
         waypoint, handler = config.place(station, pickup=pickup)
-        return {"place": waypoint, "handler": handler, "payload": {"sku": order.job, "quantity": 1}}
+        sku = order.product if config.sku == "product" and order.product else order.job
+        return {"place": waypoint, "handler": handler, "payload": {"sku": sku, "quantity": 1}}
 
-    def single(category: str, description: object) -> tuple[str, object]:
-        activity = {"category": category, "description": description}
-        return "compose", {"category": category, "phases": [{"activity": activity}]}
+    transfers = {"pickup": transfer(order.pickup, True), "dropoff": transfer(order.dropoff, False)}
+    if kind is Kind.DELIVER:
+        return _request(config, agv, "delivery", transfers, order)
+    category = "pickup" if kind is Kind.PICK else "dropoff"
+    return _request(config, agv, "compose", _composed(category, transfers[category]), order)
 
-    if kind is Kind.GO:
-        pickup = order.charge_to is None
-        waypoint, _ = config.place(order.pickup if pickup else order.dropoff, pickup=pickup)
-        category, description = single("go_to_place", waypoint)
-    elif kind is Kind.DROP:
-        category, description = single("dropoff", transfer(order.dropoff, False))
-    else:
-        category = "delivery"
-        description = {"pickup": transfer(order.pickup, True), "dropoff": transfer(order.dropoff, False)}
-    labels = [f"transport={order.id}"]
+
+def drive_request(config: RmfConfig, agv: str, waypoint: str, order: TransportOrder | None = None) -> str:
+    """Asks the robot to go to a waypoint, for an order or to park."""
+    return _request(config, agv, "compose", _composed("go_to_place", waypoint), order)
+
+
+def _composed(category: str, description: object) -> object:
+    return {"category": category, "phases": [{"activity": {"category": category, "description": description}}]}
+
+
+def _request(config: RmfConfig, agv: str, category: str, description: object, order: TransportOrder | None) -> str:
+    tags = {"transport": order.id, "product": order.product} if order else {}
+    labels = [f"{name}={value}" for name, value in tags.items() if value]
     request = {"category": category, "description": description, "labels": labels, "requester": REQUESTER}
     robot = config.robot(agv)
     return json.dumps({"type": "robot_task_request", "fleet": config.fleet, "robot": robot, "request": request})

@@ -51,13 +51,15 @@ class Task:
             self._reach(Progress.DRIVING)
         # The status is that of the active phase, so it can read "completed" between two phases.
         finished = state.status == "completed" and not state.pending
-        if self.kind is Kind.GO:
+        if self.kind.only_drives:
             if finished:
                 self._reach(Progress.COMPLETE)
             return
-        if self.kind is Kind.DELIVER:
+        if self.kind.loads:
             self._follow(state.event("Load"), finished or state.active > 1, Progress.LOADING, "loading")
-        if self.kind is Kind.DROP or self.progress >= Progress.LOADED:
+        if self.kind is Kind.PICK and self.progress >= Progress.LOADED:
+            self._reach(Progress.COMPLETE)
+        elif self.kind is Kind.DROP or self.progress >= Progress.LOADED:
             self._follow(state.event("Unload"), finished, Progress.UNLOADING, "unloading")
 
     def _follow(self, event: str | None, passed: bool, during: Progress, what: str) -> None:

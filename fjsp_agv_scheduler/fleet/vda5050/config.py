@@ -101,6 +101,8 @@ class Vda5050Config(Frozen):
     vehicles: dict[Name, Vehicle] = {}
     action_parameters: Parameters = {}
     """For each pick and drop."""
+    products: dict[Name, Parameters] = {}
+    """For the picks and drops of one product, such as the `loadType` of its carrier."""
     stations: dict[Name, Station] = {}
     clearance: Positive
     """The least distance between the centres of two vehicles."""
@@ -130,10 +132,11 @@ class Vda5050Config(Frozen):
     def protocol_of(self, agv: str) -> str:
         return self.vehicles.get(agv, Vehicle()).protocol or self.protocol
 
-    def handling(self, station: str, job: str) -> dict[str, object]:
-        """The parameters of a pick or a drop."""
+    def handling(self, station: str, job: str, product: str) -> dict[str, object]:
+        """The parameters of a pick or a drop. A station's own go before a product's."""
         usual = {"stationType": "floor", "loadType": "EPAL", "stationName": station, "loadId": job}
-        return {**usual, **self.action_parameters, **self.stations.get(station, Station()).action_parameters}
+        at_station = self.stations.get(station, Station()).action_parameters
+        return {**usual, **self.action_parameters, **self.products.get(product, {}), **at_station}
 
     def beside(self, path: str | Path) -> "Vda5050Config":
         """The same, with the names of files taken from the folder of the file at `path`."""

@@ -32,7 +32,8 @@ class Vda5050Core:
         self._config = config
         self._traffic = Traffic(floor, shop.agv, clearance=config.clearance, ahead=config.base_length)
         numbers = itertools.count(1)
-        site = Site(config, floor, self._traffic, OrderWriter(config, floor), lambda: f"{session}-{next(numbers)}")
+        writer = OrderWriter(config, floor, {agv.name: agv.speed for agv in shop.agvs})
+        site = Site(config, floor, self._traffic, writer, lambda: f"{session}-{next(numbers)}")
         self.records = {agv: records.get(agv) or Record(Duty(agv)) for agv in shop.agv}
         """To be saved before the messages are published."""
         self._vehicles = {config.topic(agv): Vehicle(site, record) for agv, record in self.records.items()}

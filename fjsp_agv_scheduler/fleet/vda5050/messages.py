@@ -1,6 +1,5 @@
 """VDA 5050 on the wire. We send strictly and read leniently."""
 
-import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timezone
 from itertools import pairwise
@@ -157,20 +156,18 @@ def instant_action(config: Vda5050Config, agv: str, action_id: str, kind: str) -
 class OrderWriter:
     """Spells points of the floor as nodes and edges."""
 
-    def __init__(self, config: Vda5050Config, floor: Floor) -> None:
-        self._config, self._floor = config, floor
+    def __init__(self, config: Vda5050Config, floor: Floor, speeds: Mapping[str, float]) -> None:
+        self._config, self._floor, self._speeds = config, floor, speeds
         self._theta = {floor.docks[name]: each.theta for name, each in config.stations.items()}
-        self._limits: dict[tuple[str, str], float] = {}
-        for lane in floor.lanes:
-            for ends in [(lane.start, lane.end)] + ([] if lane.one_way else [(lane.end, lane.start)]):
-                self._limits[ends] = lane.max_speed or math.inf
+        empty, loaded = floor.open_lanes(False), floor.open_lanes(True)
+        # A base is final, so it may hold a lane that was released before the vehicle's load changed.
+        self._lanes = {False: loaded | empty, True: empty | loaded}
 
     def path(
         self, agv: str, first: int, base: Sequence[str], horizon: Sequence[str], *, loaded: bool, slack: float
     ) -> Json:
         """`first` counts the order's nodes before `base`. The vehicle may be `slack` metres off the order's start."""
-        points = [*base, *horizon]
-        speed = self._floor.loaded_speed if loaded else self._floor.empty_speed
+        points, lanes = [*base, *horizon], self._lanes[loaded]
         nodes = [
             {
                 "nodeId": point,
@@ -188,7 +185,7 @@ class OrderWriter:
                 "released": index + 1 < len(base),
                 "startNodeId": start,
                 "endNodeId": end,
-                "maxSpeed": min(speed, self._limits.get((start, end), math.inf)),
+                "maxSpeed": self._floor.speed_on(lanes.get((start, end)), loaded, self._speeds[agv]),
                 "actions": [],
             }
             for index, (start, end) in enumerate(pairwise(points))

@@ -61,7 +61,7 @@ class Vehicle:
         elif self._work() or self.record.charging:
             traffic.send(self._agv, self._site.floor.docks[station], loaded=loaded)
         else:
-            traffic.wait(self._agv, self._site.floor.docks[station])
+            traffic.wait(self._agv, self._site.floor.docks[station], loaded=loaded)
 
     def act(self, may_drive: bool, now: float) -> None:
         state = self.presence.state(now)
@@ -97,9 +97,7 @@ class Vehicle:
         return route.action if route else None
 
     def _destination(self) -> str | None:
-        if (order := self.duty.order) is None or self.duty.withdrawn:
-            return None
-        return order.dropoff if self.duty.load or order.charge_to is not None else order.pickup
+        return None if self.duty.order is None or self.duty.withdrawn else self.duty.next_stop
 
     def _work(self) -> Work | None:
         """What it is to do at its destination, if that may be done yet."""
@@ -108,17 +106,17 @@ class Vehicle:
             return None
         if order.charge_to is not None:
             return "startCharging", {}
-        if not self.duty.load and not order.part_ready:
+        if not self.duty.may_hand_over:
             return None
-        return "drop" if self.duty.load else "pick", self._site.config.handling(station, order.job)
+        return "drop" if self.duty.load else "pick", self._site.config.handling(station, order.job, order.product)
 
     def _review(self, now: float) -> None:
         order, action, route = self.duty.order, self._action, self.record.track.route
         assert order
-        carrying = order.charge_to is None and (self.duty.load is not None or self.record.loading)
+        carrying = self.duty.carrying or self.record.loading
         unwanted = self.duty.withdrawn or (order.cancel and not carrying and not self.record.doubt)
         if action and route:
-            unready = action.kind == "pick" and not order.part_ready
+            unready = order.charge_to is None and not self.duty.may_hand_over
             route.cancelling = route.cancelling or (not action.begun and (unwanted or unready))
         elif self.record.charging:
             self._review_charge(unwanted, now)

@@ -63,9 +63,10 @@ class Floor(Frozen):
         """The driving time of each of the `open_lanes`."""
         return {ends: self._seconds(lane, loaded) for ends, lane in self.open_lanes(loaded).items()}
 
-    def speed_on(self, lane: Lane, loaded: bool, factor: float = 1.0) -> float:
+    def speed_on(self, lane: Lane | None, loaded: bool, factor: float = 1.0) -> float:
         """Metres a second, for an AGV whose `speed` is `factor`. No AGV may exceed the lane's own limit."""
-        return min((self.loaded_speed if loaded else self.empty_speed) * factor, lane.max_speed or math.inf)
+        speed = (self.loaded_speed if loaded else self.empty_speed) * factor
+        return min(speed, lane.max_speed) if lane and lane.max_speed else speed
 
     def _seconds(self, lane: Lane, loaded: bool) -> float:
         return (lane.length or math.dist(self.points[lane.start], self.points[lane.end])) / self.speed_on(lane, loaded)

@@ -124,6 +124,24 @@ def run_random_work(rng, outages, seed):
     pytest.fail(f"floor {seed} did not finish: {stops}")
 
 
+def test_on_random_floors_agvs_that_wait_for_good_keep_nobody_from_a_dock():
+    """In a cell, an AGV may wait for a place that only the others can free."""
+    for seed in range(FLOORS):
+        rng = random.Random(seed)
+        floor = random_floor(rng)
+        agvs, docks = list(floor.parking), list(floor.docks.values())
+        traffic = Traffic(floor, agvs, clearance=CLEARANCE, spare_bays=floor.parking.values() if seed % 2 else ())
+        for _ in range(6):
+            worker = rng.choice(agvs)
+            for agv in agvs:
+                traffic.wait(agv, rng.choice(docks), loaded=rng.random() < 0.5)
+            if rng.random() < 0.5:
+                settle(traffic, agvs)
+            traffic.send(worker, rng.choice(docks), loaded=rng.random() < 0.5)
+            settle(traffic, agvs)
+            assert traffic.arrived(worker), f"floor {seed}"
+
+
 def test_two_agvs_swap_the_ends_of_a_single_lane():
     traffic = Traffic(corridor(), "AB")
     for ends in ("ae", "ea"):
