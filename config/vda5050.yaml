@@ -12,4 +12,5 @@ vehicles:  # where the serial number is not the AGV's name
   AGV2: {serial_number: "0002"}
   AGV3: {serial_number: "0003"}
 action_parameters: {stationType: floor, loadType: EPAL}  # of each pick and drop; see the vehicle's factsheet
+# products: {seats: {loadType: BOX}}  # where a product travels on another load carrier
 clearance: 1.5  # the least distance between the centres of two vehicles, in metres

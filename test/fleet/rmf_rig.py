@@ -34,6 +34,7 @@ class RmfFaults(Rig):
 
 
 class RmfRig(RmfFaults):
+    hopeless_after = 3000
     task_states = True
     away = False
     """The fleet adapter is not running."""
@@ -74,4 +75,4 @@ class RmfRig(RmfFaults):
         self.core.on_fleet_state("agvs", [RobotState(name, "", 0, 50.0)], self.now)
 
     def hopeless(self):
-        return self.now > 3000
+        return self.now > self.hopeless_after

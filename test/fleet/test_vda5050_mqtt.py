@@ -21,8 +21,8 @@ from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.signals import AgvState, Result
 
 from .broker import Mosquitto, tool
-from .contract import Contract
-from .rig import PATIENCE, small_shop, trip
+from .contract import CellContract, Contract
+from .rig import PATIENCE, small_cell, small_shop, trip
 from .vda_rig import MqttRig
 
 PASSWORD = "correct horse"
@@ -41,7 +41,13 @@ def rig(reference, tmp_path, broker):
         yield rig.start()
 
 
-class TestContract(Contract):
+@pytest.fixture
+def cell(reference, broker):
+    with closing(MqttRig(reference, None, broker, small_cell())) as rig:
+        yield rig.start()
+
+
+class TestContract(Contract, CellContract):
     pass
 
 

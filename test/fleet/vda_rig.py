@@ -64,6 +64,7 @@ class VdaFaults(Rig):
 
 
 class VdaRig(VdaFaults):
+    hopeless_after = 3000
     loses = staticmethod(lambda: False)
 
     def connect(self):
@@ -83,7 +84,7 @@ class VdaRig(VdaFaults):
         self.drive()
 
     def hopeless(self):
-        return self.now > 3000
+        return self.now > self.hopeless_after
 
 
 class MqttRig(VdaFaults):

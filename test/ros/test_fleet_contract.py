@@ -14,13 +14,13 @@ from fjsp_agv_scheduler.ros.fleet import RosFleet
 from fjsp_agv_scheduler.runtime.clock import Timebase
 from fjsp_agv_scheduler.sim.world import World
 
-from ..fleet.contract import Contract
-from ..fleet.rig import Rig, small_shop
+from ..fleet.contract import CellContract, Contract
+from ..fleet.rig import Rig, small_cell, small_shop
 
 
 class RosRig(Rig):
-    def __init__(self, namespace):
-        super().__init__(small_shop())
+    def __init__(self, namespace, shop):
+        super().__init__(shop)
         self.world, self._timebase = World(self.shop), Timebase(0, 1.0)
         self._node, self._executor = rclpy.create_node("contract", namespace=namespace), SingleThreadedExecutor()
         self._executor.add_node(self._node)
@@ -67,9 +67,15 @@ class RosRig(Rig):
 
 @pytest.fixture
 def rig(ros, namespace):
-    with closing(RosRig(namespace)) as rig:
+    with closing(RosRig(namespace, small_shop())) as rig:
         yield rig.start()
 
 
-class TestContract(Contract):
+@pytest.fixture
+def cell(ros, namespace):
+    with closing(RosRig(namespace, small_cell())) as rig:
+        yield rig.start()
+
+
+class TestContract(Contract, CellContract):
     pass

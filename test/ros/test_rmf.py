@@ -21,8 +21,8 @@ from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.signals import Result
 
 from ..fleet.closed_loop import PlantYard, assert_case_is_finished, run_to_the_end
-from ..fleet.contract import Contract
-from ..fleet.rig import PATIENCE, trip
+from ..fleet.contract import CellContract, Contract
+from ..fleet.rig import PATIENCE, small_cell, trip
 from ..fleet.rmf_rig import RmfFaults
 from . import rmf_messages
 from .fleet_node import until_the_node_delivers
@@ -158,7 +158,12 @@ def rig(make_rig):
     return make_rig(websocket=True)
 
 
-class TestContract(Contract):
+@pytest.fixture
+def cell(make_rig):
+    return make_rig(websocket=False, shop=small_cell())
+
+
+class TestContract(Contract, CellContract):
     pass
 
 
