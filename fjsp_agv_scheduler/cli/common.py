@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 def positive_seconds(value: float | None) -> float | None:
+    """An option's callback, which refuses 0, infinity and NaN."""
     if value is not None and not 0 < value < math.inf:
         raise typer.BadParameter("it must be a number of seconds above 0")
     return value
@@ -84,6 +85,7 @@ GanttOption = Annotated[
 
 
 def say(message: str) -> None:
+    """Prints a message that is not the result."""
     print(message, file=sys.stderr, flush=True)
 
 
@@ -136,6 +138,7 @@ def check_kinds(outputs: Iterable[str | None], chart: str | None) -> None:
 
 
 def require_library(name: str) -> None:
+    """Fails before any work as importing it would later."""
     from importlib.util import find_spec
 
     if find_spec(name) is None:
@@ -155,6 +158,7 @@ def write_plan(
 
 
 def write_gantt(shop: "Shop", plan: "Plan", path: str | Path | None, **options: Any) -> None:
+    """Draws the chart, if one was asked for."""
     if path is not None:
         from ..report.gantt import save_gantt
 

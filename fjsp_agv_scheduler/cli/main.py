@@ -43,6 +43,7 @@ def _top(
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    """The command, with only these subcommands imported."""
     app = typer.Typer(
         no_args_is_help=True,
         add_completion=False,
@@ -71,6 +72,7 @@ def _fail(message: str, status: int) -> NoReturn:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Runs the command, and turns known errors into one message and an exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
     log, handler = logging.getLogger("fjsp_agv_scheduler"), _Messages()
     log.setLevel(logging.INFO)

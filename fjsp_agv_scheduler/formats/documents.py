@@ -29,6 +29,7 @@ _EXPECTED = {
 
 
 def load_document(path: str | Path, model: type[Model]) -> Model:
+    """Reads a YAML or JSON file into a model. Raises `InputError`."""
     return parse_document(read_text(path), model, str(path))
 
 
@@ -38,6 +39,7 @@ def parse_document(text: str, model: type[Model], source: str) -> Model:
 
 
 def parse_mapping(text: str, source: str) -> dict[str, Any]:
+    """The keys and values of a YAML or JSON text, not yet validated."""
     if len(text) > MAX_FILE_BYTES:
         raise InputError(f"{source}: larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     tree = parse_tree(text.removeprefix("\ufeff"), source)
@@ -66,6 +68,7 @@ def spell_place(place: Sequence[str | int]) -> str:
 
 
 def validate_tree(tree: dict[str, Any], model: type[Model], locate: Callable[[Place], str]) -> Model:
+    """The model, or an `InputError` that gives the first fault's place and cause."""
     _refuse_newer(tree, model, locate)
     if tree.get("version") == "1":
         tree = tree | {"version": 1}
@@ -107,7 +110,11 @@ def _cause(error: Any, model: type[BaseModel]) -> str:
     if kind == "extra_forbidden":
         key = str(error["loc"][-1])[:60]
         close = get_close_matches(key.lower(), _keys_at(model, error["loc"][:-1]), n=1)
-        return f"unknown key {key!r}" + (f"; did you mean {close[0]!r}?" if close else "")
+        homes = [name for name in model.model_fields if name != error["loc"][0] and key in _keys_under(model, name)]
+        hint = (
+            f"; did you mean {close[0]!r}?" if close else f"; it belongs under `{homes[0]}`" if len(homes) == 1 else ""
+        )
+        return f"unknown key {key!r}{hint}"
     if kind in ("value_error", "assertion_error"):
         return str(context["error"])
     if kind == "too_long":
@@ -133,6 +140,10 @@ def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
         if field := model.model_fields.get(str(part)):
             model = next(iter(_models_in(field.annotation)), model)
     return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _keys_under(model: type[BaseModel], field: str) -> list[str]:
+    return _keys_at(model, (field,)) if _models_in(model.model_fields[field].annotation) else []
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:

@@ -19,7 +19,7 @@ def doubts(shop: Shop) -> Iterator[tuple[Place, str]]:
             close = get_close_matches(unknown[0], known, 1) if len(known) <= _MOST_COMPARED else []
             more = f" (and {len(unknown) - 1} more)" * (len(unknown) > 1)
             hint = f"; did you mean {close[0]!r}?" if close else ""
-            yield ("agvs", number, "carries"), f"no product or job is called {unknown[0]!r}{more}{hint}"
+            yield ("agvs", number, "carries"), f"the shop has no product {unknown[0]!r}{more}{hint}"
     for product in shop.products if shop.agvs else ():
         if not any(agv.may_carry(product) for agv in shop.agvs):
             yield ("products", product), f"no AGV may carry {product!r}, so an order for it will be refused"

@@ -38,6 +38,7 @@ def resolve(path: str | Path) -> Path:
 
 
 def read_bytes(path: str | Path) -> bytes:
+    """The content of a file or a shipped example, within the size limit."""
     try:
         with resolve(path).open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -49,6 +50,7 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def read_text(path: str | Path) -> str:
+    """The same as text, in whichever encoding it was saved."""
     return decode(read_bytes(path), str(path))
 
 
@@ -76,11 +78,13 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 
 def write_text(path: str | Path, text: str, encoding: str = "utf-8") -> None:
+    """Replaces the file whole or not at all."""
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode(encoding))
 
 
 def require_suffix(path: str | Path, suffixes: tuple[str, ...]) -> None:
+    """Raises `InputError` unless the name has one of these endings, in any letter case."""
     if Path(path).suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
 

@@ -92,10 +92,12 @@ class FloorPlan:
 
 
 def is_lif(tree: dict[str, Any]) -> bool:
+    """Whether a document is a LIF file, and not a shop file."""
     return "layouts" in tree or "metaInformation" in tree
 
 
 def read_lif(tree: dict[str, Any], locate: Callable[[Place], str]) -> FloorPlan:
+    """The floor and the stations of a LIF file's layouts."""
     layouts, source = validate_tree(tree, _File, locate).layouts, locate(())
     points = _points(layouts, locate)
     stations = [station for layout in layouts for station in layout.stations or ()]

@@ -85,12 +85,14 @@ class Draft:
 def read_draft(
     path: str | Path, *, layout: Layout = None, orders: str | Path | None = None, start: datetime | None = None
 ) -> Draft:
+    """`load_shop` up to the point where the fleet must be known."""
     paths = [] if not layout else [layout] if isinstance(layout, str | Path) else layout
     source, start = read_source(path), start and start.replace(tzinfo=None)  # dates in tables have no zone
     return draft_from(source, [read_source(path) for path in paths], read_source(orders) if orders else None, start)
 
 
 def draft_from(source: Source, layouts: list[Source], orders: Source | None, start: datetime | None) -> Draft:
+    """Joins files that have been read into one draft."""
     if orders and not orders.tables_of("orders"):
         raise InputError(f"{orders.name}: found no orders; they have the columns product, quantity, release and due")
     order_table = _only((orders or source).tables_of("orders"))

@@ -9,6 +9,7 @@ _DEPOTS = {"lu", "l/u", "depot", "load/unload", "warehouse", "store", "lager", "
 
 
 def key(name: str) -> str:
+    """What all spellings of a name have in common."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
@@ -34,4 +35,5 @@ def lookalikes(names: Iterable[str]) -> tuple[str, str] | None:
 
 
 def is_depot(name: str) -> bool:
+    """Whether people commonly call a depot so."""
     return key(name) in _DEPOTS

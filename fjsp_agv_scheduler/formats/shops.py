@@ -43,15 +43,18 @@ _Dumper.add_representer(str, _text)
 
 
 def shop_yaml(shop: Shop) -> str:
+    """The text of a shop file in YAML."""
     options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None, "width": 120}
     return yaml.dump(shop_tree(shop), Dumper=_Dumper, **options)
 
 
 def shop_json(shop: Shop) -> str:
+    """The text of a shop file in JSON."""
     return json.dumps(shop_tree(shop), ensure_ascii=False, indent=2) + "\n"
 
 
 def shop_schema() -> str:
+    """The text of config/shop.schema.json."""
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Shop.model_json_schema()}
     for key, model in (("machines", Machine), ("agvs", Agv)):
         full = {"$ref": f"#/$defs/{model.__name__}"}

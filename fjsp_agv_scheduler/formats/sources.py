@@ -45,10 +45,12 @@ class Source:
 
 
 def read_source(path: str | Path) -> Source:
+    """Reads a file of any kind that can describe a shop."""
     return parse_source(read_bytes(path), str(path))
 
 
 def parse_source(data: bytes, name: str) -> Source:
+    """Tells a file's kind, and parses it that far."""
     if is_workbook(data):
         return _workbook(data, name)
     text, suffix = decode(data, name), Path(name).suffix.lower()

@@ -41,6 +41,7 @@ class _Refusal(Exception):
 
 
 def parse_tree(text: str, source: str) -> Any:
+    """A YAML or JSON text as lists, mappings and values, within the limits."""
     named_json = source.lower().endswith(".json")
     if not (_JSON_START.match(text) or (named_json and text.lstrip().startswith("{"))):
         return _parse_yaml(text, source)

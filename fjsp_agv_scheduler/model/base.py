@@ -17,6 +17,7 @@ class InputError(ValueError):
 
 
 def too_new(place: str, given: float, known: int) -> InputError:
+    """The error for a file that a later release wrote."""
     cause = f"this is format version {given}, and this release reads up to {known}"
     return InputError(f"{place}: {cause}; upgrade fjsp-agv-scheduler")
 
@@ -62,6 +63,7 @@ class Frozen(BaseModel):
 
 
 def require_unique(names: list[str], field: str) -> None:
+    """Raises `PlaceError` at the second use of a name."""
     seen: set[str] = set()
     for index, name in enumerate(names):
         if name in seen:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from .checker import shop_of
 from .metrics import empty_legs, working_between
+from .objective import finishes_job
 from .plan import Charge, Operation, Plan, Transport
 from .shop import Shop
 from .situation import Situation
@@ -131,7 +132,7 @@ class _Causes:
         freed: dict[Limit, list[_Point]] = defaultdict(list)
         for row in self.work:
             if isinstance(row, Operation):
-                if shop.exit is None and row.step == len(shop.job[row.job].steps) and not row.aborted:
+                if finishes_job(shop, row):
                     freed[Limit("places", row.machine)].append(_Point(row, row.end))
                 continue
             if row.pickup != row.dropoff:

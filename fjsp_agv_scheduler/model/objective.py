@@ -24,6 +24,11 @@ def leaves_shop(shop: Shop, trip: Transport) -> bool:
     return trip.dropoff == shop.exit and trip.step > len(shop.job[trip.job].steps)
 
 
+def finishes_job(shop: Shop, row: Operation) -> bool:
+    """Whether the job is finished, and its part gone, when this operation ends. With an exit, none does that."""
+    return shop.exit is None and row.step == len(shop.job[row.job].steps) and not row.aborted
+
+
 def makespan_of(
     shop: Shop, operations: Iterable[Operation], transports: Iterable[Transport], now: float = 0.0
 ) -> float:
@@ -38,8 +43,7 @@ def finish_times(shop: Shop, plan: Plan) -> dict[str, float]:
     """For each job that the plan finishes, when."""
     if shop.exit is not None:
         return {trip.job: trip.end for trip in plan.transports if leaves_shop(shop, trip)}
-    last = {job.name: len(job.steps) for job in shop.jobs}
-    return {row.job: row.end for row in plan.operations if row.step == last[row.job] and not row.aborted}
+    return {row.job: row.end for row in plan.operations if finishes_job(shop, row)}
 
 
 def last_ends(plan: Plan) -> dict[str, float]:
@@ -58,4 +62,5 @@ def lateness(shop: Shop, ends: Mapping[str, float]) -> dict[str, float]:
 
 
 def tardiness(shop: Shop, ends: Mapping[str, float]) -> float:
+    """The sum of each late job's lateness times its priority."""
     return sum(shop.job[name].priority * late for name, late in lateness(shop, ends).items())

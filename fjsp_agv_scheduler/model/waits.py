@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from .objective import leaves_shop
+from .objective import finishes_job, leaves_shop
 from .plan import Operation, Plan, Transport
 from .shop import Shop
 from .situation import Situation
@@ -54,7 +54,7 @@ def blocked_places(shop: Shop, plan: Plan, situation: Situation | None = None) -
             if row.job in lying:
                 blocked.append(BlockedPlace(row.pickup, row.job, lying[row.job][1], row.start))
             lying[row.job] = row.dropoff, row.end
-        elif shop.exit is None and row.step == len(shop.job[row.job].steps) and not row.aborted:
+        elif finishes_job(shop, row):
             lying.pop(row.job, None)
         else:
             lying[row.job] = row.machine, row.end

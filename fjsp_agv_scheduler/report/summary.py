@@ -48,10 +48,12 @@ def summarise(shop: Shop, plan: Plan) -> str:
 
 
 def number(value: float) -> str:
+    """Two decimals at most, or three significant digits below 1."""
     return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 or not value else f"{value:.3g}"
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as `1 job` or `1,200 jobs`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 

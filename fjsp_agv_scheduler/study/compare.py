@@ -96,6 +96,7 @@ def compare(
     seeds: Sequence[int],
     title: str = "Comparison",
 ) -> Comparison:
+    """Tries each algorithm on each shop with each seed."""
     for algorithm, effort in efforts.items():
         for shop in shops.values():
             require_usable(shop, algorithm, effort)

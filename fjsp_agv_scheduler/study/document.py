@@ -106,6 +106,7 @@ def as_text(section: Section) -> str:
 
 
 def save_table(folder: Path, table: Table) -> None:
+    """Writes the table as CSV, under its name."""
     text = io.StringIO()
     csv.writer(text).writerows([map(_csv_cell, row) for row in [list[Cell](table.columns), *table.cells()]])
     write_text(folder / f"{table.name}.csv", text.getvalue(), "utf-8-sig")

@@ -104,6 +104,7 @@ class Sizing:
 def size_fleet(
     runner: Runner, shop: Shop, sizes: Sequence[int], algorithm: str, effort: Effort, seeds: Sequence[int]
 ) -> Sizing:
+    """Plans the shop with each size of fleet that can make every job."""
     require_usable(shop, algorithm, effort)
     shops = {}
     for size in sorted(sizes):

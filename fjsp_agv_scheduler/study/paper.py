@@ -54,6 +54,7 @@ def load_instances(folder: Path) -> dict[int, Shop]:
 
 
 def reproduce(runner: Runner, instances: dict[int, Shop], scale: Scale) -> list[Section]:
+    """Makes every experiment, and gives a section of the report for each."""
     case = load_shop("example:case", agvs=AGVS)
     return [
         Section("What is compared", _introduction(scale)),

@@ -45,6 +45,7 @@ Series = Mapping[str, Mapping[Any, float]]
 
 
 def unit_of(shop: Shop) -> str:
+    """The shop's unit of time, in words."""
     return _UNITS.get(shop.seconds_per_unit, f"units of {shop.seconds_per_unit:g} s")
 
 
@@ -107,6 +108,7 @@ def _boxes(axes: Axes, shop: Shop, samples: Mapping[str, Sequence[float]], colou
 
 
 def main_effects(shop: Shop, name: str, effects: Mapping[str, Mapping[Any, float]]) -> bytes:
+    """A panel for each factor, with the mean makespan at its levels."""
     with _figure(png := io.BytesIO(), 10.5, 3.6) as figure:
         panels = figure.subplots(1, len(effects), sharey=True)
         for axes, (factor, points) in zip(panels, effects.items(), strict=True):
@@ -123,6 +125,7 @@ def _lines(axes: Axes, series: Series, x_label: str, y_label: str) -> None:
 
 
 def fleet_lines(shop: Shop, series: Series) -> bytes:
+    """The best makespan against the number of AGVs."""
     with _figure(png := io.BytesIO(), 7, 4) as figure:
         axes = figure.add_subplot()
         _lines(axes, series, "Number of AGVs", f"Best makespan ({unit_of(shop)})")
@@ -173,6 +176,7 @@ def places(shop: Shop, algorithm: str, groups: Sequence[tuple[str, list[Result]]
 
 
 def gantt(shop: Shop, plan: Plan, title: str, until: float) -> bytes:
+    """A chart that ends at `until`, so that several can be compared."""
     rows = len(shop.machines) + len(shop.agvs)
     with _figure(png := io.BytesIO(), 11, 1.6 + min(0.3 * rows, max(8.0, 0.12 * rows), 40.0)) as figure:
         draw_gantt(figure.add_subplot(), shop, plan, title=title, until=until)

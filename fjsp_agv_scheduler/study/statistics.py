@@ -41,6 +41,7 @@ def least_p_value(runs: int, tests: int) -> float:
 
 
 def holm(values: Sequence[float]) -> list[float]:
+    """The p-values of several tests, raised by Holm's method to allow for their number."""
     adjusted, highest = [0.0] * len(values), 0.0
     for rank, index in enumerate(sorted(range(len(values)), key=values.__getitem__)):
         adjusted[index] = highest = min(1.0, max(highest, values[index] * (len(values) - rank)))

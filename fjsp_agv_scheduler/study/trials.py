@@ -78,6 +78,7 @@ class Result(Frozen):
 
 @cache
 def code_version() -> str:
+    """A digest of all the code that decides a trial's result."""
     package = Path(__file__).parents[1]
     files = [path for part in ("model", "solver") for path in sorted((package / part).rglob("*.py"))]
     # Read as text, so that a checkout with other line endings is the same version.

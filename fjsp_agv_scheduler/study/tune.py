@@ -19,6 +19,7 @@ L9 = tuple((a, b, (a + b) % 3) for a in range(3) for b in range(3))
 
 
 def experiments(levels: Levels) -> list[dict[str, Any]]:
+    """The nine settings of the design."""
     return [{factor: levels[factor][level] for factor, level in zip(levels, row, strict=True)} for row in L9]
 
 
@@ -72,6 +73,7 @@ class Tuning:
 
 
 def tune(runner: Runner, shop: Shop, algorithm: str, levels: Levels, seeds: Sequence[int]) -> Tuning:
+    """Makes each experiment with each seed."""
     groups = {
         number: [Trial(shop, algorithm, seed, Effort(), replace(GENETIC[algorithm].PUBLISHED, **row)) for seed in seeds]
         for number, row in enumerate(experiments(levels))

@@ -40,6 +40,7 @@ _SUFFIX = re.compile(rf"(?:^|(?<=time)[ _/]+|(?<=duration)[ _/]+|(?<=时间)/)({
 
 
 def role(heading: str) -> str | None:
+    """What a column with this heading holds, if the heading is a known one."""
     if len(heading) > 60:
         return None
     if heading == "#":

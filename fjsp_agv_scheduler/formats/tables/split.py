@@ -62,14 +62,17 @@ class Table:
 
 
 def is_numeric(cell: str) -> bool:
+    """Whether a cell looks like a number."""
     return bool(_NUMERIC.fullmatch(cell))
 
 
 def has_header(rows: list[Row]) -> bool:
+    """Whether any of these rows begins a table."""
     return any(_kind(rows, index, inside=False) for index in range(len(rows)))
 
 
 def split_tables(sheet: Sheet) -> list[Table]:
+    """The tables that stand one below the other on a sheet."""
     tables: list[Table] = []
     loose: list[Row] = []
     for index, row in enumerate(sheet.rows):

@@ -58,6 +58,7 @@ def _located(sheet: Sheet, row: Row, column: int) -> Iterator[str]:
 
 
 def read_name(sheet: Sheet, row: Row, column: int, what: str) -> str:
+    """The name in a cell. A refusal gives the cell's place."""
     with _located(sheet, row, column) as cell:
         if not cell:
             raise ValueError(f"the {what} is missing")
@@ -67,6 +68,7 @@ def read_name(sheet: Sheet, row: Row, column: int, what: str) -> str:
 
 
 def read_number(sheet: Sheet, row: Row, column: int) -> float:
+    """The number in a cell. A refusal gives the cell's place."""
     with _located(sheet, row, column) as cell:
         return _number(cell, sheet, "a number")
 

@@ -24,6 +24,7 @@ _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether the data begins as xlsx, ods or the older xls does."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 

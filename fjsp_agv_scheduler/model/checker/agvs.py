@@ -11,6 +11,7 @@ Task = Transport | Charge
 
 
 def check_agvs(case: Case) -> Iterator[Violation]:
+    """The violations in each AGV's trips and charges."""
     tasks: list[Task] = [*case.plan.transports, *case.plan.charges]
     for name, rows in grouped(tasks, "agv").items():
         if name in case.work.agvs or (case.record and name in case.situation.agvs):

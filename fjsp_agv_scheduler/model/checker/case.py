@@ -205,6 +205,7 @@ def _departure(row: Row) -> float:
 
 
 def grouped(rows: Iterable[_Row], field: str) -> dict[str, list[_Row]]:
+    """The rows by their value of one field, each group in the given sequence."""
     groups: dict[str, list[_Row]] = defaultdict(list)
     key = attrgetter(field)
     for row in rows:
@@ -213,6 +214,7 @@ def grouped(rows: Iterable[_Row], field: str) -> dict[str, list[_Row]]:
 
 
 def describe(row: Row) -> str:
+    """How a message names a row."""
     span = f"({row.start:.10g} to {row.end:.10g})"
     if isinstance(row, Operation):
         return f"{row.job} step {row.step} on {row.machine} {span}"

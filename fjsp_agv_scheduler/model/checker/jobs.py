@@ -12,6 +12,7 @@ _DETOUR = 2
 
 
 def check_jobs(case: Case) -> Iterator[Violation]:
+    """The violations in each job's steps and trips, and in the lists of waiting and removed jobs."""
     plan, parts = case.plan, case.situation.parts
     waiting, check_scope = set(plan.waiting), _check_recorded_scope if case.record else _check_planned_scope
     for work in case.work.jobs:

@@ -10,6 +10,7 @@ from .case import Case, Uptime, Violation, describe, grouped
 
 
 def check_machines(case: Case) -> Iterator[Violation]:
+    """The violations in each machine's operations."""
     for name, rows in grouped(case.plan.operations, "machine").items():
         if name in case.situation.machines:
             yield from _follow_machine(case, case.shop.machine[name], rows)

@@ -8,6 +8,7 @@ from .case import Case, Row, Violation, describe
 
 
 def check_names(case: Case) -> Iterator[Violation]:
+    """The unknown names and steps, and outages that end before they start."""
     shop, plan = case.shop, case.plan
     stations = set(shop.station_names)
     steps = {name: len(steps) for name, steps in case.steps.items()}

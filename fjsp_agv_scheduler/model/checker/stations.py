@@ -41,6 +41,7 @@ class _Handover(NamedTuple):
 
 
 def check_stations(case: Case) -> Iterator[Violation]:
+    """The violations of places and of docks."""
     shop = case.shop
     if shop.places:
         stays = _stays(case)
