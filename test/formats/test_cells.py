@@ -1,6 +1,7 @@
 """The keys of a cell: read, refused, doubted and written again."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -42,6 +43,11 @@ def test_a_job_that_can_never_be_made_is_refused_with_its_shop(file, refusal, ag
     assert cause in refusal(file("shop.json", text(agvs=agvs)), **options)
 
 
+def test_a_key_in_the_wrong_place_is_pointed_to_the_right_one(file, refusal):
+    path = file("shop.json", text(machines=["A", {"name": "B", "places": 1}]))
+    assert refusal(path).endswith("machines[2].places: unknown key 'places'; it belongs under `stations`")
+
+
 def test_a_quick_agv_has_the_range_that_a_slow_one_lacks(file):
     assert load_shop(file("shop.json", text(agvs=[{"name": "V", "battery": WEAK, "speed": 2}]))).jobs
 
@@ -58,7 +64,7 @@ def test_an_order_is_refused_alone():
     [
         (
             {"agvs": [{"name": "V", "carries": ["shafts"]}, "W"], "products": {"shaft": [{"A": 1}]}},
-            "agvs[1].carries: no product or job is called 'shafts'; did you mean 'shaft'?",
+            "agvs[1].carries: the shop has no product 'shafts'; did you mean 'shaft'?",
         ),
         (
             {"agvs": [{"name": "V", "carries": ["X", "Y"]}], "products": {"shaft": [{"A": 1}]}},
@@ -88,3 +94,10 @@ def test_a_cell_takes_other_orders_and_another_layout(file):
     layout = file("travel.csv", ",LU,A,B,s\nLU,0,7,7,7\nA,7,0,7,7\nB,7,7,0,7\ns,7,7,7,0\n")
     shop = load_shop(file("cell.yaml", CELL), layout=layout, orders=file("orders.csv", "product,quantity\np,3\n"))
     assert (len(shop.jobs), shop.stores, shop.times.empty("A", "S")) == (3, ("S",), 7)
+
+
+def test_the_manuals_cell_is_read_without_a_warning(file, caplog):
+    page = (Path(__file__).parents[2] / "docs" / "shop-file.md").read_text("utf-8")
+    example = page.partition("## Places, docks and stores")[2].partition("```yaml\n")[2].partition("```")[0]
+    assert load_shop(file("cell.yaml", example)).places == {"Mill": 2, "Lathe": 1, "Rack": 20}
+    assert not caplog.messages
