@@ -9,13 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.objective import Objective
-from ..decode import Score, Timetable, decode, new_timetable, reset, run_operation, run_trip, score_of
+from ..decode import (
+    MAKESPAN,
+    TARDINESS,
+    TRAVEL,
+    Score,
+    Timetable,
+    decode,
+    new_timetable,
+    reset,
+    run_operation,
+    run_trip,
+    score_of,
+)
 from ..dispatch import fill_genes
 from ..jit import helper, inline, kernel
 from ..problem import UNSET, Chromosome, Floats, Ints, Problem, blank_chromosome
 
 OS, MS, AS = LAYERS = range(3)
-FIELDS, MAKESPAN = len(Objective._fields), Objective._fields.index("makespan")
+FIELDS = len(Objective._fields)
 """A population's scores are an array with the fields of an `Objective` in each row."""
 
 
@@ -90,9 +102,9 @@ def copy_genes(source: Ints, target: Ints) -> None:
 
 @inline
 def get_score(row: Floats) -> Score:
-    return row[0], row[1], row[2]
+    return row[TARDINESS], row[MAKESPAN], row[TRAVEL]
 
 
 @inline
 def set_score(row: Floats, score: Score) -> None:
-    row[0], row[1], row[2] = score
+    row[TARDINESS], row[MAKESPAN], row[TRAVEL] = score

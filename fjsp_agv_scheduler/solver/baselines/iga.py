@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..budget import Budget
+from ..decode import MAKESPAN
 from ..jit import helper, kernel
 from ..problem import Chromosome, Flags, Floats, Ints, Problem
 from .evolution import Parameters, offspring
-from .genes import MAKESPAN, MS, OS
+from .genes import MS, OS
 from .trial import Population, Trial
 
 PUBLISHED = Parameters(generations=200, population=200, crossover=0.8, mutation=(0.1, 0.1))

@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..decode import Timetable, operation_start, reset, run_operation, run_trip
+from ..decode import (
+    STRANDED,
+    Timetable,
+    arrival,
+    at_pickup,
+    in_range,
+    operation_start,
+    reset,
+    run_operation,
+    run_trip,
+    trip_time,
+)
 from ..jit import helper, kernel
 from ..problem import Chromosome, Floats, Ints, Problem, blank_chromosome, has_due_dates, needs_agv, pickup_of, pickups
 
@@ -103,6 +114,9 @@ def _build(
         index, option = _cheapest(problem, chromosome, table, weights, bias, queue[finished : finished + breadth], agv)
         index += finished
         operation = queue[index]
+        if len(problem.chargers):
+            pickup = pickup_of(problem, chromosome.machine, operation)
+            agv = _first_in_range(problem, table, pickup, problem.station[option], agv)
         chromosome.machine[operation], chromosome.agv[operation] = option, agv
         chromosome.order[position], chromosome.order[position + 1] = 2 * operation, 2 * operation + 1
         run_trip(problem, chromosome, table, operation)
@@ -121,16 +135,30 @@ def _cheapest(
     for index in range(len(queue)):
         operation = queue[index]
         pickup, ready = pickup_of(problem, chromosome.machine, operation), table.part_ready[problem.job[operation]]
-        loading = max(ready, free + problem.empty[station, pickup])
+        loading = max(ready, at_pickup(problem, free, station, pickup))
         for option in range(problem.options[operation], problem.options[operation + 1]):
-            trip = problem.trip[pickup, problem.station[option]]
-            leaving = loading if needs_agv(problem, pickup, problem.station[option]) else max(ready, free)
-            start = operation_start(problem, table, operation, option, leaving + trip)
+            dropoff = problem.station[option]
+            # A part that stays is rated as of now too, or it would always go first.
+            leaving = loading if needs_agv(problem, pickup, dropoff) else max(ready, free)
+            trip, arrived = trip_time(problem, pickup, dropoff), arrival(problem, leaving, leaving, pickup, dropoff)
+            start = operation_start(problem, table, operation, option, arrived)
             cost = weights[EMPTY] * leaving + weights[LOADED] * trip + weights[WAIT] * (start - leaving - trip)
             cost += weights[SLOWER] * problem.duration[option] + bias[operation]
+            if cost < least and len(problem.chargers) and not in_range(problem, table, agv, pickup, dropoff):
+                cost += STRANDED
             if cost < least:
                 best, least = (index, option), cost
     return best
+
+
+@helper
+def _first_in_range(problem: Problem, table: Timetable, pickup: int, dropoff: int, otherwise: int) -> int:
+    """Of the AGVs whose batteries allow this trip, the one that is free first."""
+    first, free = otherwise, np.inf
+    for agv in range(len(table.agv_free)):
+        if table.agv_free[agv] < free and in_range(problem, table, agv, pickup, dropoff):
+            first, free = agv, table.agv_free[agv]
+    return first
 
 
 def with_routes(problem: Problem, relaxed: Chromosome, start: Floats) -> Chromosome:
@@ -147,20 +175,20 @@ def with_routes(problem: Problem, relaxed: Chromosome, start: Floats) -> Chromos
 
 @kernel
 def _route(problem: Problem, chromosome: Chromosome, times: Floats, free: Floats, station: Ints) -> None:
+    """Only shops without batteries have relaxed plans, so every AGV is in range."""
     for activity in chromosome.order:
         operation = activity >> 1
-        pickup, dropoff = (
-            pickup_of(problem, chromosome.machine, operation),
-            problem.station[chromosome.machine[operation]],
-        )
+        pickup = pickup_of(problem, chromosome.machine, operation)
+        dropoff = problem.station[chromosome.machine[operation]]
         if activity & 1 or not needs_agv(problem, pickup, dropoff):
             continue
-        first, arrival = 0, np.inf
+        first, reached = 0, np.inf
         for agv in range(len(free)):
-            if free[agv] + problem.empty[station[agv], pickup] < arrival:
-                first, arrival = agv, free[agv] + problem.empty[station[agv], pickup]
+            there = at_pickup(problem, free[agv], station[agv], pickup)
+            if there < reached:
+                first, reached = agv, there
         chromosome.agv[operation], station[first] = first, dropoff
-        free[first] = max(arrival, times[activity]) + problem.trip[pickup, dropoff]
+        free[first] = arrival(problem, times[activity], reached, pickup, dropoff)
 
 
 def random_plan(problem: Problem, rng: np.random.Generator) -> Chromosome:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ...model.objective import Objective
 from ..budget import Budget
 from ..decode import Timetable, evaluate, new_timetable
 from ..problem import Chromosome, Problem, has_due_dates
@@ -131,4 +130,4 @@ class Context:
 
 
 def _evaluated(problem: Problem, genes: Chromosome, timetable: Timetable) -> Member:
-    return Individual(genes, genes, Objective(*evaluate(problem, genes, timetable)))
+    return Individual(genes, genes, evaluate(problem, genes, timetable))

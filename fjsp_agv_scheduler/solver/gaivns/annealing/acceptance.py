@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model.objective import Objective
-from ...decode import Timetable, decode, new_timetable
+from ...decode import MAKESPAN, TARDINESS, TRAVEL, Timetable, decode, new_timetable
 from ...jit import helper, inline
 from ...problem import Chromosome, Floats, Problem, blank_chromosome
 from ..records import Indices
@@ -81,7 +81,7 @@ def passes_decoder(
 
 @inline
 def _set_objective(objective: Floats, tardiness: float, makespan: float, travel: float) -> None:
-    objective[0], objective[1], objective[2] = tardiness, makespan, travel
+    objective[TARDINESS], objective[MAKESPAN], objective[TRAVEL] = tardiness, makespan, travel
 
 
 @inline
