@@ -29,7 +29,7 @@ VARIANTS = {
     "Selection in an epoch": Design(selection=False),
     "Breeding, and with it the tabu search": Design(breeding=False),
     "Co-evolution weights": Design(coevolution=False),
-    "NS1, sequence": without("overtake", "reinsert", "shake"),
+    "NS1, sequence": without("overtake", "reinsert"),
     "NS2, machines": without("reassign", "reassign_next", "trade_machines"),
     "NS3, AGVs": without("exchange_trips", "exchange_routes", "redispatch"),
     "Smooth cost": without("criticality", "travel", "workload"),

@@ -19,7 +19,7 @@ def parameters_for_bottleneck(context: Context, leader: Member, small: bool) -> 
     """The busier the leader's AGVs are, the nearer the result is to the parameters for an AGV-bound shop."""
     problem, objective = context.problem, leader.objective
     if not len(problem.agv_free):
-        return presets.without_agvs(problem)
+        return presets.NO_AGVS
     busy = agv_utilisation(problem, leader.best, objective.makespan, objective.travel)
     weight = (busy - _LIGHT) / (_HEAVY - _LIGHT) if context.design.coevolution else _EVEN
     return blend(presets.MACHINE_BOUND, presets.agv_bound(problem, small), weight)

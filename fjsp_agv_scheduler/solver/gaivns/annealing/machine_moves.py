@@ -15,7 +15,7 @@ _TRADE_REACH = 4
 @inline
 def reassign(graph: Graph, params: ScaledParameters, operation: int) -> int:
     """Another machine for an operation, and perhaps the next ones. Returns the last activity affected, or NONE."""
-    option = other_option(graph, operation)
+    option = _other_option(graph, operation)
     if option == NONE:
         return NONE
     if uniform(graph.rng) < params.join_neighbour:  # which saves a trip
@@ -39,7 +39,7 @@ def reassign(graph: Graph, params: ScaledParameters, operation: int) -> int:
 @inline
 def trade_machines(graph: Graph, params: ScaledParameters, operation: int) -> bool:
     """Two operations swap their machines, and perhaps their positions."""
-    state, option = graph.state, other_option(graph, operation)
+    state, option = graph.state, _other_option(graph, operation)
     if option == NONE:
         return False
     mine, theirs = 2 * operation + 1, graph.resources[state.first_machine + graph.options[option].station].ahead
@@ -65,7 +65,7 @@ def trade_machines(graph: Graph, params: ScaledParameters, operation: int) -> bo
 
 
 @inline
-def other_option(graph: Graph, operation: int) -> int:
+def _other_option(graph: Graph, operation: int) -> int:
     """One of the operation's other machines at random, or NONE."""
     first = graph.operations[operation].first_option
     others = graph.operations[operation].stop_option - 1 - first

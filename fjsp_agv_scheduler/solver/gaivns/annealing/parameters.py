@@ -39,8 +39,6 @@ class Parameters:
     # The chance that a try draws each move, where it applies. Chances that add up to over 1 are scaled down.
     overtake: float
     """An operation passes others on its machine."""
-    shake: float
-    """A few random changes at once."""
     reinsert: float
     """A few activities of one job go to the best positions."""
     reassign: float

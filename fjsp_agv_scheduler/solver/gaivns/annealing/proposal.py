@@ -7,7 +7,7 @@ from .scaled import ScaledParameters
 # A move sorts activities by keys. An activity's key is its position, so a key with a fraction lies between two others.
 HALFWAY = 0.5
 JUST_AFTER = 0.1
-"""Directly behind an activity, before any that the same move puts `HALFWAY`."""
+"""Directly behind an activity, which leaves room for those that it drags along."""
 NUDGE = 1e-6
 """Between the activities that a move drags along, which so stay next to the one that drags them."""
 _TRAVEL_MARGIN = 0.3

@@ -9,8 +9,8 @@ from ..records import new_record
 from ..tables import Tables
 from .parameters import Parameters
 
-MOVES = 8
-OVERTAKE, SHAKE, REINSERT, REASSIGN, TRADE_MACHINES, EXCHANGE_TRIPS, EXCHANGE_ROUTES, EXCHANGE_TAILS = range(MOVES)
+MOVES = 7
+OVERTAKE, REINSERT, REASSIGN, TRADE_MACHINES, EXCHANGE_TRIPS, EXCHANGE_ROUTES, EXCHANGE_TAILS = range(MOVES)
 KINDS = 3
 AT_OPERATION, AT_TRIP, AT_NO_TRIP = range(KINDS)
 """What is at the frontier. The last is the trip of a part that needs no AGV."""
@@ -84,7 +84,6 @@ def scaled_parameters(problem: Problem, tables: Tables, given: Parameters, decod
 def _chances(given: Parameters) -> Floats:
     """By kind of activity and by move."""
     chances, at_trips = np.zeros((KINDS, MOVES)), [AT_TRIP, AT_NO_TRIP]
-    chances[:, SHAKE] = given.shake
     chances[AT_OPERATION, OVERTAKE] = given.overtake
     chances[AT_OPERATION, REASSIGN] = given.reassign_next
     chances[at_trips, REINSERT] = given.reinsert

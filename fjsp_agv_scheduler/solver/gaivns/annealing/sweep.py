@@ -22,12 +22,10 @@ from .scaled import (
     OVERTAKE,
     REASSIGN,
     REINSERT,
-    SHAKE,
     TRADE_MACHINES,
     ScaledParameters,
 )
 from .sequence_moves import overtake
-from .shake import shake
 from .window import build_window, commit
 
 _ACTIVITIES_AN_ITERATION = 16
@@ -128,9 +126,7 @@ def _propose(graph: Graph, params: ScaledParameters, temperature: float) -> bool
     if move == EXCHANGE_ROUTES or move == EXCHANGE_TAILS:  # noqa: SIM109
         # Swapped tails reach the genes only once the move is accepted, so the decoder could not see them.
         return exchange_routes(graph, params, number, move == EXCHANGE_TAILS and not params.decodes)
-    if move == TRADE_MACHINES:
-        return trade_machines(graph, params, number >> 1)
-    return move == SHAKE and shake(graph)
+    return move == TRADE_MACHINES and trade_machines(graph, params, number >> 1)
 
 
 @inline
