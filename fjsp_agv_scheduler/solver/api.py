@@ -5,7 +5,7 @@ import logging
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import cache
 
@@ -13,17 +13,14 @@ from numba.core import event
 
 from ..model.base import InputError
 from ..model.checker import check
-from ..model.features import Feature, features_of
+from ..model.features import Feature, features_of, require_support
 from ..model.plan import Plan
 from ..model.shop import Shop
 from ..model.situation import Situation
 from .algorithms import ALGORITHMS, Search, algorithm_named, require_plannable
 from .budget import Budget, Progress
-from .dispatch import dispatch
-from .encoding import Encoding
+from .engines import DECODED, Engine, engine_for, steps_of
 from .milp import solve_milp
-from .problem import Chromosome, Problem
-from .translate import from_plan, to_plan
 
 MAX_THREADS = 256
 _MILP_START_ITERATIONS, _MILP_START_SHARE = 300_000, 0.25
@@ -72,9 +69,10 @@ def solve(
         return _solve_milp(shop, Budget(time_limit), seed, threads, stop)
     if time_limit is not None:  # threads that wait for a core would overrun it
         threads = min(threads, available_cores())
-    warm_up(algorithm)
+    engine = engine_for(features_of(shop, situation))
+    _run_once(algorithm, engine)
     budget = Budget(time_limit, iterations, stop, progress)
-    return _plan(ALGORITHMS[algorithm].search(), algorithm, shop, situation, budget, warm_start, seed, threads)
+    return _plan(ALGORITHMS[algorithm].search(engine), algorithm, shop, situation, budget, warm_start, seed, threads)
 
 
 def run_search(
@@ -87,13 +85,14 @@ def run_search(
     seed: int = 0,
     threads: int = 1,
 ) -> Plan:
-    """`solve` for a variant of `algorithm`, such as one with the parameters that a study tries."""
+    """`solve` for a variant of `algorithm`, such as one with the parameters that a study tries. Not for cells."""
     require_plannable(algorithm, shop, situation)
+    require_support(f"a variant of {algorithm}", DECODED, shop, situation)
     return _plan(search, algorithm, shop, situation, budget, warm_start, seed, threads)
 
 
 def _plan(
-    search: Search,
+    search: Search | None,
     algorithm: str | None,
     shop: Shop,
     situation: Situation | None,
@@ -102,17 +101,19 @@ def _plan(
     seed: int = 0,
     threads: int = 1,
 ) -> Plan:
-    """Encode, search, decode and check."""
+    """Encode, search, decode and check. With no search, the warm start or else the dispatch rule's plan is it."""
+    steps = steps_of(engine_for(features_of(shop, situation)))
     with _no_collections():
         began = time.thread_time()
         situation = situation or Situation.at_start(shop)
-        encoding = Encoding(shop, situation)
+        encoding = steps.encode(shop, situation)
         budget.hold_back(_finishing_per_encoding(shop) * (time.thread_time() - began))
-        start = from_plan(encoding, warm_start) if warm_start else None
+        start = steps.from_plan(encoding, warm_start) if warm_start and encoding.jobs else None
     budget.to_clock = lambda makespan: shop.calendar.clock_time(encoding.origin + makespan, ending=True)
-    best = search(encoding.problem, budget, start, seed, threads) if encoding.jobs else dispatch(encoding.problem)
+    arrays = steps.arrays(encoding)
+    best = search(arrays, budget, start, seed, threads) if search and encoding.jobs else start or steps.dispatch(arrays)
     with _no_collections():
-        return _checked(shop, to_plan(encoding, best, algorithm), situation)
+        return _checked(shop, steps.to_plan(encoding, best, algorithm), situation)
 
 
 def _finishing_per_encoding(shop: Shop) -> float:
@@ -136,22 +137,29 @@ def _no_collections() -> Iterator[None]:
 def repair(shop: Shop, situation: Situation, plan: Plan | None) -> Plan:
     """A valid plan at once: `plan`'s order where it still applies, and the dispatch rule for what is new."""
     require_plannable("dispatch", shop, situation)
-    return _plan(_start_or_dispatch, plan.algorithm if plan else "dispatch", shop, situation, Budget(), plan)
+    return _plan(None, plan.algorithm if plan else "dispatch", shop, situation, Budget(), plan)
 
 
-def warm_up(algorithm: str = "gaivns") -> None:
-    """Compile the algorithm's kernels, or load them from the cache."""
-    algorithm_named(algorithm)
-    _run_once("gaivns" if algorithm == "milp" else algorithm)
+def warm_up(algorithm: str = "gaivns", shop: Shop | None = None, later: Collection[Feature] = ()) -> None:
+    """Compile the kernels that the algorithm and `repair` need for this shop, or load them from the cache.
+
+    `later` are features that the shop may gain in mid-run. With no shop, it is one without a cell's features.
+    """
+    supports, features = algorithm_named(algorithm).supports, features_of(shop) if shop else frozenset()
+    for engine in {engine_for(features & supports), engine_for(features.union(later) & supports)}:
+        _run_once("gaivns" if algorithm == "milp" else algorithm, engine)
 
 
 @cache
-def _run_once(algorithm: str) -> None:
+def _run_once(algorithm: str, engine: Engine) -> None:
     jobs = [{"name": name, "steps": [{"M1": 20, "M2": 30}, {"M1": 10, "M2": 40}]} for name in ("J1", "J2", "J3")]
     travel = {"stations": ["LU", "M1", "M2"], "empty": [[0, 1, 2], [1, 0, 1], [2, 1, 0]]}
-    shop = Shop.model_validate({"machines": ["M1", "M2"], "agvs": ["AGV1", "AGV2"], "travel": travel, "jobs": jobs})
+    stations = {"M1": {"places": 1}} if engine is Engine.CELL else {}
+    shop = Shop.model_validate(
+        {"machines": ["M1", "M2"], "agvs": ["AGV1", "AGV2"], "travel": travel, "jobs": jobs, "stations": stations}
+    )
     with event.install_listener("numba:compile", _CompileNotice()):
-        situation, search = Situation.at_start(shop), ALGORITHMS[algorithm].search()
+        situation, search = Situation.at_start(shop), ALGORITHMS[algorithm].search(engine)
         repair(shop, situation, _plan(search, algorithm, shop, situation, Budget(iterations=_WARM_UP_ITERATIONS)))
 
 
@@ -180,10 +188,6 @@ def _check_limits(time_limit: float | None, iterations: int | None, threads: int
         raise InputError(f"the number of iterations must be 0 or more, not {iterations}")
     if threads is not None and not 1 <= threads <= MAX_THREADS:
         raise InputError(f"the number of threads must be from 1 to {MAX_THREADS}, not {threads}")
-
-
-def _start_or_dispatch(problem: Problem, _: Budget, start: Chromosome | None, seed: int, threads: int) -> Chromosome:
-    return start or dispatch(problem)
 
 
 def _solve_milp(shop: Shop, budget: Budget, seed: int, threads: int, stop: Callable[[], bool] | None) -> Plan:

@@ -7,6 +7,7 @@ from fjsp_agv_scheduler import InputError, Shop, Situation, check, load_shop, so
 from fjsp_agv_scheduler.model.metrics import measure
 from fjsp_agv_scheduler.solver import api
 from fjsp_agv_scheduler.solver.budget import Budget
+from fjsp_agv_scheduler.solver.engines import Engine
 from fjsp_agv_scheduler.solver.gaivns.search import search
 
 from ..sim.random_shops import random_shop
@@ -119,8 +120,9 @@ def test_a_situation_of_another_shop_is_refused(case, change, message):
 
 
 def test_a_plan_that_fails_the_checker_never_leaves(case, monkeypatch):
-    honest = api.to_plan
-    monkeypatch.setattr(api, "to_plan", lambda *arguments: honest(*arguments).model_copy(update={"transports": ()}))
+    steps = api.steps_of(Engine.PLAIN)
+    faulty = steps._replace(to_plan=lambda *arguments: steps.to_plan(*arguments).model_copy(update={"transports": ()}))
+    monkeypatch.setattr(api, "steps_of", lambda _: faulty)
     with pytest.raises(api.SolverError):
         solve(case, algorithm="dispatch")
 
