@@ -25,6 +25,8 @@ agvs:
   - AGV1
   - name: AGV2
     #> start: Washer
+    #> speed: 1.25                            # its driving times are the shop's, divided by this
+    #> carries: [bracket, shaft]              # and no other product
     #> battery: {drain: 0.8, charge_rate: 4, reserve: 20, level: 70}  # percent, and percent a minute
 #> chargers: [Store]
 
@@ -37,6 +39,10 @@ travel:  # from the row's station to the column's; add `loaded` rows if a loaded
     - [5, 3.5, 1.5, 0, 2, 3]
     - [4, 3, 3, 2, 0, 2]
     - [3, 4, 3.5, 3, 2, 0]
+
+#> stations:  # any other station takes any number of parts and AGVs
+#>   Lathe: {places: 1, docks: 1}  # one part at a time, the one in work included, and one AGV loading or unloading
+#>   Store: {store: true}          # parts may wait here between two steps
 
 #> calendar:  # time 0 is the start of the shift
 #>   period: 1440

@@ -69,7 +69,7 @@ def _export(shop: "Shop", shop_file: str, path: str) -> None:
 def _search(shop: "Shop", shop_file: str, algorithm: str, **limits: Any) -> "Plan":
     from ..solver import api
 
-    api.warm_up(algorithm)  # first, so that Ctrl-C can still end a compilation
+    api.warm_up(algorithm, shop)  # first, so that Ctrl-C can still end a compilation
     try:
         with common.blaming(shop_file), common.interruptible() as interrupted, common.progress_bar(algorithm) as update:
             plan = api.solve(

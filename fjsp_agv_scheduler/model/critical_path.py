@@ -59,7 +59,7 @@ def critical_path(shop: Shop, plan: Plan, situation: Situation | None = None) ->
 
 
 class _Point(NamedTuple):
-    """A moment of a row: its end, or the end of a trip's loading."""
+    """A moment of a row: its end, or the start or the end of a trip's loading."""
 
     row: Row
     time: float
@@ -106,8 +106,8 @@ class _Causes:
     def _held_from_loading(self, point: _Point) -> tuple[Link, _Point] | None:
         if not isinstance(trip := point.row, Transport):
             return None
-        kept = [] if self._shop.wait_loaded else [Limit("places", trip.dropoff)]
-        return self._held(point, [*kept, Limit("docks", trip.pickup)], self._shop.calendar.working_time(trip.start))
+        limits = [Limit("docks", trip.pickup), Limit("places", trip.dropoff)]
+        return self._held(point, limits, self._shop.calendar.working_time(trip.start))
 
     def _held_from_unloading(self, point: _Point) -> tuple[Link, _Point] | None:
         if not isinstance(trip := point.row, Transport) or point.time < trip.end:
@@ -140,6 +140,10 @@ class _Causes:
                 freed[Limit("places", row.pickup)].append(loaded)
                 freed[Limit("docks", row.pickup)] += [loaded] if shop.load_time else []
             freed[Limit("docks", row.dropoff)] += [_Point(row, row.end)] if shop.unload_time else []
+        # Parts take a station's places in turn, so a loading may also wait for the one before it to begin.
+        for row in self.work:
+            if isinstance(row, Transport):
+                freed[Limit("places", row.dropoff)].append(_Point(row, row.start))
         limited = {"places": shop.places, "docks": shop.docks}
         in_order = {limit: sorted(points, key=lambda point: point.time) for limit, points in freed.items()}
         return {

@@ -51,8 +51,9 @@ class PlaceGains:
             Picture("Makespan, with a dot for each run", plots.places(self.shop, self.algorithm, groups)),
             "Blocked is the time for which finished parts fill all of the machine's places in the shop as it is. "
             "p is from a two-sided Mann-Whitney U test against the shop as it is, with Holm's correction; below "
-            f"{SIGNIFICANT} the gain counts as real. A place never makes the best plan longer, so a loss shows only "
-            "the search's own scatter. Each station is tried alone, and gains do not add up.",
+            f"{SIGNIFICANT} the difference counts as real. With due dates, tardiness decides before the makespan. "
+            "A place never makes the best plan longer, so a loss shows only the search's own weakness. "
+            "Each station is tried alone, and gains do not add up.",
             every_run("places", (({"one more place at": name}, group) for name, group in groups)),
         ]
 
@@ -78,7 +79,7 @@ class PlaceGains:
 
     def _rows(self) -> list[Row]:
         blocked = [measure(self.shop, result.plan).blocked_machines for result in self.present]
-        before, p = mean_score(self.present).makespan, self.p_values()
+        before, p, real = mean_score(self.present).makespan, self.p_values(), self.real_gains()
         return [
             Row({"one more place at": _AS_IT_IS, "places now": None}) | summary(self.shop, self.present),
             *(
@@ -87,6 +88,11 @@ class PlaceGains:
                 | {
                     "gain (%)": gain(before, mean_score(group).makespan),
                     "p": p[station],
+                    "verdict": "no clear change"
+                    if p[station] >= SIGNIFICANT
+                    else "better"
+                    if station in real
+                    else "worse",
                     "blocked now": fmean(times[station] for times in blocked) if station in blocked[0] else None,
                 }
                 for station, group in self.results.items()

@@ -94,7 +94,7 @@ def execute(trial: Trial) -> Result:
             curve.pop()
         curve.append((progress.iterations, progress.seconds, progress.makespan))
 
-    api.warm_up(trial.algorithm)
+    api.warm_up(trial.algorithm, trial.shop)
     began = time.monotonic()
     plan = _solve(trial, note)
     seconds, metrics = time.monotonic() - began, measure(trial.shop, plan)

@@ -22,8 +22,8 @@ _CONNECT_SECONDS = 15
 
 def on_cores(trials: dict[str, Trial], *, cores: int) -> Finished:
     """A process for each core: on small shops much of a trial is Python, which threads would take in turns."""
-    for algorithm in {trial.algorithm for trial in trials.values()}:
-        warm_up(algorithm)  # here, so that it is compiled once
+    for trial in trials.values():
+        warm_up(trial.algorithm, trial.shop)  # here, so that it is compiled once
     if min(cores, len(trials)) == 1:
         yield from ((key, execute(trial)) for key, trial in trials.items())
         return

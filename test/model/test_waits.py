@@ -9,10 +9,12 @@ from fjsp_agv_scheduler.formats.plans import load_plan, save_plan
 from fjsp_agv_scheduler.model.bounds import lower_bound
 from fjsp_agv_scheduler.model.checker import check
 from fjsp_agv_scheduler.model.critical_path import critical_path
-from fjsp_agv_scheduler.model.metrics import measure
+from fjsp_agv_scheduler.model.metrics import measure, working_between
 from fjsp_agv_scheduler.model.waits import blocked_machines, blocked_places, detours, loaded_waits
 from fjsp_agv_scheduler.report.summary import summarise
+from fjsp_agv_scheduler.solver.api import solve
 
+from ..sim.random_shops import random_cell
 from .cells import STATIONS, cell, plan_of, situation_of
 
 LATE_FETCH = "X1 V LU A 0 4, X1 A 4 9, X2 V A Rack 12 16, X2 V Rack B 16 20, X2 B 20 25, Y1 W LU A 0 14, Y1 A 14 19"
@@ -122,3 +124,20 @@ def test_the_published_cells_are_explained_in_full(reference, number):
     path = critical_path(shop, plan)
     assert sum(link.idle + link.lead + link.end - link.start for link in path) == pytest.approx(plan.makespan)
     assert lower_bound(shop) <= plan.makespan
+
+
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_the_figures_of_random_cells_add_up(share):
+    held = 0
+    for seed in range(80):
+        shop = random_cell(seed, share)
+        plan = solve(shop, iterations=300, threads=1)
+        path, metrics = critical_path(shop, plan), measure(shop, plan)
+        total = sum(link.idle + link.lead + working_between(shop, link.start, link.end) for link in path)
+        assert total == pytest.approx(working_between(shop, 0, plan.makespan)), seed
+        assert share or sum(link.idle for link in path) == pytest.approx(0, abs=1e-6), seed
+        assert lower_bound(shop) <= plan.makespan + 1e-6, seed
+        assert all(metrics.blocked_machines[m] <= time + 1e-6 for m, time in metrics.blocked_places.items()), seed
+        assert min(metrics.agv_utilisation.values()) > -1e-6 and (shop.wait_loaded or not metrics.loaded_waiting), seed
+        held += any(link.limit for link in path)
+    assert held > 10

@@ -148,3 +148,32 @@ def test_a_fleet_that_cannot_make_every_job_is_left_out(study, table, tmp_path):
     status, _, err = study("fleet", path, "--agvs", "1-3", *SMALL)
     assert (status, [row["AGVs"] for row in table("fleet")]) == (0, ["2", "3"])
     assert "Leaving out the fleet of 1 AGV: no AGV can carry a" in err
+
+
+def tight_cell(path):
+    """Two parts for A take 22 with one place there, and 12 with two. B's place is never in the way."""
+    shop = json.loads(two_errands(path).read_text()) | {
+        "agvs": ["V", "W"],
+        "stations": {"A": {"places": 1}, "B": {"places": 1}},
+        "jobs": [{"name": name, "steps": [{"A": 1}]} for name in "xy"],
+    }
+    path.write_text(json.dumps(shop))
+    return path
+
+
+def test_the_place_that_pays_is_found(study, table, tmp_path):
+    status, out, _ = study("places", tight_cell(tmp_path / "cell.json"), "--runs", 5, "--iterations", 300)
+    assert status == 0 and out.startswith(
+        "One more place gains most at A: the mean makespan goes from 22 to 12 seconds.\n"
+    )
+    rows = [(row["one more place at"], row["mean"], row["p"] and float(row["p"]) < 0.05) for row in table("places")]
+    assert rows == [("(as it is)", "22", ""), ("A", "12", True), ("B", "22", False)]
+
+
+def test_two_runs_are_too_few_to_call_a_gain_real(study, tmp_path):
+    assert study("places", tight_cell(tmp_path / "cell.json"), *SMALL)[1].startswith("Too few runs")
+
+
+def test_a_shop_with_no_limits_has_no_place_to_add(study, tmp_path):
+    status, _, err = study("places", two_errands(tmp_path / "shop.json"))
+    assert status == 2 and "no station has limited places" in err
