@@ -4,9 +4,9 @@ import itertools
 
 import pytest
 
-from benchmarks.cpsat_cell import CellModel, solve_cell
+from benchmarks.cpsat_cell import LARGE, CellModel, solve_cell
 from benchmarks.shops import generate_shop
-from fjsp_agv_scheduler import Plan, Shop, check, load_plan, load_shop
+from fjsp_agv_scheduler import Plan, Shop, check, load_plan, load_shop, solve
 
 SECONDS = 120
 """Each solve ends with a proof long before this."""
@@ -87,3 +87,16 @@ def test_its_plans_pass_the_checker_under_every_kind_of_handling(wait_loaded, lo
     stations = {"LU": {"docks": 1}, "M1": {"places": 1, "docks": 1}, "M2": {"places": 1}, "M3": {"places": 2}}
     changes = {"wait_loaded": wait_loaded, "load_time": load, "unload_time": unload, "stations": stations}
     proven(Shop.model_validate(shop | changes | {"exit": "LU" if load else None}))
+
+
+@pytest.mark.parametrize("wait_loaded", [False, True])
+def test_a_large_shops_model_has_fewer_arcs_and_still_holds_the_dispatch_plan(wait_loaded):
+    shop = generate_shop(LARGE + 10, 8, 2, travel=0.3).model_dump()
+    stations = {f"M{number}": {"places": 1, "docks": 1} for number in range(1, 9)}
+    shop = Shop.model_validate(shop | {"wait_loaded": wait_loaded, "load_time": 1, "stations": stations})
+    hint = solve(shop, algorithm="dispatch")
+    model = CellModel(shop, hint)
+    assert len(model.arcs) < len(model.steps) ** 2 / 4
+    hinted = list(model.model.proto.solution_hint.values)
+    plan = model.plan(lambda variable: hinted[variable.index])
+    assert (check(shop, plan), plan.makespan) == ([], hint.makespan)
