@@ -6,9 +6,10 @@ from collections.abc import Iterable
 
 from ..model.base import InputError
 from ..model.shop import Shop
-from ..model.signals import AgvReport, Level, MachineReport
+from ..model.signals import AgvReport, Level, MachineReport, StationReport
 from . import events
 from .clock import rounded
+from .describing import standstill
 from .describing.describe import describe
 from .events import Command, Event, Report, Topic
 from .planning.desk import OrderDesk
@@ -18,8 +19,9 @@ from .releasing.publish import publish
 from .releasing.release import release
 from .settings import ControlSettings
 from .status import ShopStatus
-from .tracking import agv_reports, corrections, jobs, machine_reports, outages
+from .tracking import agv_reports, corrections, jobs, machine_reports, manual_work, outages, station_reports
 from .tracking.state import State
+from .tracking.things.machine import Machine
 
 _DEFAULTS = ControlSettings()
 _LONGEST_REASON = 200
@@ -53,6 +55,7 @@ class Controller:
         self._wake = 0.0
         self._clock_behind = False
         self._suspended = False
+        self._standstill: str | None = None
 
     @property
     def open_jobs(self) -> int:
@@ -77,7 +80,7 @@ class Controller:
         return None if math.isinf(self._wake) else max(self._wake, self.state.now)
 
     def status(self, now: float) -> ShopStatus:
-        return describe(self.state, self._planner, max(now, self.state.now))
+        return describe(self.state, self._planner, max(now, self.state.now), self._standstill)
 
     def resume(self, now: float) -> list[Command]:
         """The state is from before a restart, so trust no machine or AGV until it reports again."""
@@ -123,8 +126,11 @@ class Controller:
 
     def _await_reports(self) -> None:
         for resource in self.state.resources:
-            resource.lose_sight(self.state.now)
-            outages.review(self.state, resource)
+            if isinstance(resource, Machine) and self.state.is_manual(resource):
+                resource.go_without_plc()
+            else:
+                resource.lose_sight(self.state.now)
+                outages.review(self.state, resource)
 
     def _take(self, event: Event) -> None:
         state = self.state
@@ -133,6 +139,12 @@ class Controller:
                 machine_reports.take_report(state, event)
             case AgvReport():
                 agv_reports.take_report(state, event)
+            case StationReport():
+                station_reports.take_report(state, event)
+            case events.ReportWork():
+                manual_work.take(state, event)
+            case events.RemovePart():
+                corrections.remove(state, event)
             case events.Optimised() | events.OptimiseFailed():
                 self._planner.take_answer(event)
             case events.SubmitJobs():
@@ -157,6 +169,7 @@ class Controller:
         if (state.agenda.changed or state.clock.reached(self._wake)) and not self._suspended:
             self.decisions += 1
             timers.fire_due(state)
+            station_reports.compare(state)
             wake = self._awaits_first_reports() or self._plan_and_release()
             self._wake = min([wake, *timers.next_times(state)])
             state.agenda.note_decided()
@@ -180,8 +193,21 @@ class Controller:
             if adopted := planner.reconcile():
                 withdraw.follow_new_plan(state, adopted)
             wake = release(state, is_fresh=planner.is_fresh, wait=planner.holds_back())
+            still = math.isinf(wake) and not planner.holds_back() and standstill.stands_still(state)
+            if still and self._has_work_left() and not planner.is_fresh():
+                state.agenda.replan("nothing moves")
             if not state.agenda.reasons:
                 break
+        self._report_standstill(standstill.explain(state) if still else None)
         planner.ask()
         publish(state)
         return min([wake, *planner.wake_times()])
+
+    def _has_work_left(self) -> bool:
+        """The plan counts on something to happen, so at a standstill it must be out of date."""
+        return self.state.schedule.has_work or any(self.state.transports())
+
+    def _report_standstill(self, text: str | None) -> None:
+        if text and text != self._standstill:
+            self.state.outbox.tell(Topic.PLAN, text, Level.ERROR)
+        self._standstill = text

@@ -16,13 +16,19 @@ class Schedule:
         self.plan = plan
         self.operations: dict[str, deque[OperationOrder]] = {name: deque() for name in shop.machine}
         self.trips: dict[str, deque[TransportOrder]] = {name: deque() for name in shop.agv}
+        self.turns: dict[str, dict[str, float]] = {}
+        """For each station with few places, the transports that are still to load for it, in turn: id and end."""
         self.tolerance = drift
         """How early or late things may end without a replan."""
 
     def put_in_force(
-        self, plan: Plan, operations: dict[str, deque[OperationOrder]], trips: dict[str, deque[TransportOrder]]
+        self,
+        plan: Plan,
+        operations: dict[str, deque[OperationOrder]],
+        trips: dict[str, deque[TransportOrder]],
+        turns: dict[str, dict[str, float]],
     ) -> None:
-        self.plan, self.operations, self.trips = plan, operations, trips
+        self.plan, self.operations, self.trips, self.turns = plan, operations, trips, turns
         if mean := fmean([row.end - row.start for row in plan.operations] or [0.0]):
             self.tolerance = self._drift * mean
 
@@ -39,3 +45,10 @@ class Schedule:
 
     def take_trip(self, agv: str) -> TransportOrder:
         return self.trips[agv].popleft()
+
+    def turns_before(self, station: str, transport: str) -> int:
+        turns = self.turns.get(station, {})
+        return next((number for number, each in enumerate(turns) if each == transport), len(turns))
+
+    def take_turn(self, station: str, transport: str) -> None:
+        self.turns.get(station, {}).pop(transport, None)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ..model.base import MAX_JOBS, MAX_OPERATIONS, Frozen, Name, Number, Positive, Time
+from ..model.shop import Shop, Station
 
 Assumption = Literal["planned_order", "arrival_order", "one_at_a_time"]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
@@ -45,6 +46,8 @@ class ControlSettings(Frozen):
     """An AGV rests this long after a refused or failed transport, and four times as long after each further one."""
     max_attempts: int = Field(default=5, ge=1)
     """A job is held after this many refused or failed transports in a row."""
+    refusal_memory: Time = 3600.0
+    """An AGV that keeps refusing a product is spared it this long, and twice as long after each further refusal."""
 
     max_open_jobs: int = Field(default=5_000, ge=1, le=MAX_JOBS)
     """Orders beyond this many unfinished jobs are refused."""
@@ -58,3 +61,14 @@ class ControlSettings(Frozen):
 
     def assumption(self, machine: str) -> Assumption:
         return self.assume_by_machine.get(machine, self.assume)
+
+
+def shop_as_planned(shop: Shop, settings: ControlSettings) -> Shop:
+    """The shop in which each machine that must be sent `one_at_a_time` has one place."""
+    single = [m.name for m in shop.machines if settings.assumption(m.name) == "one_at_a_time" and not m.manual]
+    single = [name for name in single if shop.has_transport and shop.places.get(name) != 1]
+    if not single:
+        return shop
+    stations = {name: shop.stations.get(name, Station()).model_copy(update={"places": 1}) for name in single}
+    # The fleet would see room there and unload, so no AGV may be sent ahead to wait.
+    return shop.with_same_times(stations=shop.stations | stations, wait_loaded=False)

@@ -27,7 +27,7 @@ class Move(Enum):
     STOP = "stops"
     PUT_DOWN = "is put down"
     LOAD = "loading begins"
-    LOSE = "is lost"
+    LOSE = "is lost or taken away"
 
     RELEASE = "is released"
     CLEAR = "part is ready"
@@ -37,6 +37,7 @@ class Move(Enum):
     ABORT = "is aborted"
     DROP = "is dropped"
 
+    LIFT = "the load is reported"
     HAND_OVER = "the machine has the part"
     PLUG_IN = "charging begins"
     CANCEL = "cancel is sent"
@@ -101,6 +102,7 @@ PART = Table(
             Move.START: PartStage.IN_MACHINE,
             Move.LOAD: PartStage.ON_AGV,
             Move.PUT_DOWN: PartStage.LYING,
+            Move.LOSE: PartStage.LOST,
         },
         PartStage.IN_MACHINE: {Move.STOP: PartStage.LYING},
         PartStage.ON_AGV: {Move.PUT_DOWN: PartStage.LYING, Move.LOSE: PartStage.LOST},
@@ -149,6 +151,8 @@ class ErrandStage(Enum):
     """The AGV may drive to the pickup, but not load."""
     CLEARED = "cleared"
     """The AGV may load, or charge."""
+    LOADING = "loading"
+    """The part still fills its place at the pickup."""
     CARRYING = "carrying"
     HANDED_OVER = "handed over"
     """The machine at the dropoff shows that it has the part, ahead of the fleet's word."""
@@ -168,10 +172,11 @@ TRANSPORT = Table(
     "a transport",
     (_E.RELEASED, _E.ON_BOARD),
     {
-        _E.RELEASED: {Move.CLEAR: _E.CLEARED, Move.LOAD: _E.CARRYING, Move.CANCEL: _E.CANCELLING, **_NOT_BEGUN},
-        _E.CLEARED: {Move.LOAD: _E.CARRYING, Move.CANCEL: _E.CANCELLING, **_NOT_BEGUN},
-        _E.CANCELLING: {Move.LOAD: _E.CARRYING, Move.TIME_OUT: _E.CANCEL_OVERDUE, **_NOT_BEGUN},
-        _E.CANCEL_OVERDUE: {Move.LOAD: _E.CARRYING, **_NOT_BEGUN},
+        _E.RELEASED: {Move.CLEAR: _E.CLEARED, Move.LOAD: _E.LOADING, Move.CANCEL: _E.CANCELLING, **_NOT_BEGUN},
+        _E.CLEARED: {Move.LOAD: _E.LOADING, Move.CANCEL: _E.CANCELLING, **_NOT_BEGUN},
+        _E.CANCELLING: {Move.LOAD: _E.LOADING, Move.TIME_OUT: _E.CANCEL_OVERDUE, **_NOT_BEGUN},
+        _E.CANCEL_OVERDUE: {Move.LOAD: _E.LOADING, **_NOT_BEGUN},
+        _E.LOADING: {Move.LIFT: _E.CARRYING, Move.FALL_SHORT: _E.FELL_SHORT},
         _E.CARRYING: {Move.HAND_OVER: _E.HANDED_OVER, **_BEGUN},
         _E.HANDED_OVER: _BEGUN,
         _E.ON_BOARD: {Move.RELEASE: _E.CARRYING, **_BEGUN},

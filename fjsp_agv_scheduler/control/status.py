@@ -18,7 +18,7 @@ class PartState(str, Enum):
     HELD = "held"
     """It needs an operator's word."""
     ENDING = "ending"
-    """Cancelled or scrapped, while a transport for it is still open."""
+    """Cancelled or scrapped, while its operation runs, or its part is still to be carried off."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,21 @@ class PartStatus:
 
 
 @dataclass(frozen=True)
+class StationStatus:
+    name: str
+    places: int | None
+    docks: int | None
+    store: bool
+    parts: tuple[str, ...]
+    """The jobs whose parts are there."""
+    coming: tuple[str, ...]
+    """The jobs whose parts are on their way there, or may be loaded at any moment."""
+    filled: int | None
+    """What its sensors count. None where there are none, or they cannot be read."""
+    handover: bool | None
+
+
+@dataclass(frozen=True)
 class Replan:
     time: float
     reason: str
@@ -110,4 +125,6 @@ class ShopStatus:
     notices: tuple[Notice, ...]
     """The latest, oldest first, without those on progress."""
     health: tuple[Health, ...]
-    """For diagnostics: `machines`, `agvs`, `jobs` and `plan`, and `journal` where there is one."""
+    """For diagnostics: `machines`, `agvs`, `stations`, `jobs`, `progress`, `plan`, and `journal` where there is one."""
+    stations: tuple[StationStatus, ...] = ()
+    """Those that have limits, are stores, or have sensors."""

@@ -41,7 +41,8 @@ _RUNNING = _Keys(
     planned="planned_end",
 )
 _AGV = _Keys(
-    "changed number station battery heard stray failures rests_until coasts_until charges", detoured="off_route"
+    "changed number station battery heard stray failures rests_until coasts_until charges refusals",
+    detoured="off_route",
 )
 _AGV_REPORT = _Keys("agv station transport load battery repair")
 _ERRAND = _Keys(
@@ -52,7 +53,7 @@ _ERRAND = _Keys(
     loaded_at="began_at",
     stalled="timed_out",
 )
-_TRANSPORT = _Keys("job step pickup dropoff on_board", delivered_at="handed_over_at")
+_TRANSPORT = _Keys("job step pickup dropoff on_board has_place", delivered_at="handed_over_at")
 
 
 def store_part(part: Part) -> schema.Part:
@@ -138,7 +139,7 @@ def _store_errand(errand: Errand) -> schema.Errand:
     else:
         own = {"charge_to": None} | _TRANSPORT.to_store(errand)
     stage = {"released": errand.released, "stuck": errand.cancel_overdue, "phase": errand.phase.value}
-    return schema.Errand(**own, **stage, **_ERRAND.to_store(errand))
+    return schema.Errand(loading=errand.stage is ErrandStage.LOADING, **own, **stage, **_ERRAND.to_store(errand))
 
 
 def _restore_errand(entry: schema.Errand) -> Errand:
@@ -154,6 +155,7 @@ def _errand_stage(entry: schema.Errand) -> ErrandStage:
         ErrandStage.ON_BOARD: not entry.released,
         ErrandStage.HANDED_OVER: entry.delivered_at is not None,
         ErrandStage.CHARGING: entry.loaded_at is not None and entry.charge_to is not None,
+        ErrandStage.LOADING: entry.loading,
         ErrandStage.CARRYING: entry.loaded_at is not None,
         ErrandStage.CANCEL_OVERDUE: entry.stuck,
         ErrandStage.CANCELLING: entry.cancelled_at is not None,

@@ -52,6 +52,8 @@ def _record(state: State, rows: list[BaseModel]) -> Plan:
     down = {each.name: each.outage for each in state.resources if each.outage and each.outage.stopped is not None}
     outages += [Outage(resource=name, start=outage.since) for name, outage in down.items()]
     ended = (row for row in rows if isinstance(row, schema.JobEnded) and row.job in known)
+    dropped = [row for row in ended if row.ending != "finished"]
+    last_seen = {row.job: row.dropoff for row in transports}
     return Plan(
         makespan=makespan_of(shop.with_jobs((shop.job | jobs).values()), operations, transports),
         operations=operations,
@@ -59,7 +61,10 @@ def _record(state: State, rows: list[BaseModel]) -> Plan:
         charges=tuple(row for row in rows if isinstance(row, Charge)),
         waiting=tuple(state.parts),
         record=True,
+        reported=True,
         outages=tuple(outages),
         added_jobs=tuple(job for name, job in jobs.items() if name not in shop.job),
-        dropped={row.job: row.ending for row in ended if row.ending != "finished"},
+        dropped={row.job: row.ending for row in dropped},
+        # A job does not end while its part fills a limited place, so someone has taken these away.
+        removed={row.job: row.time for row in dropped if last_seen.get(row.job) in shop.places},
     )

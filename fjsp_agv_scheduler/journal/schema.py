@@ -153,6 +153,9 @@ class Errand(BaseModel):
     """The cancel is overdue."""
     stalled: bool
     """It is cancelled because the fleet did not carry it out."""
+    loading: bool = False
+    """Loading has begun, but the AGV has not reported the load."""
+    has_place: bool = True
 
 
 class Agv(BaseModel):
@@ -170,6 +173,8 @@ class Agv(BaseModel):
     coasts_until: float | None
     detoured: bool
     charges: int
+    refusals: dict[str, tuple[int, float]] = {}
+    """By product: how often it was refused, and until when the AGV is spared it."""
 
 
 class JobEnded(BaseModel):

@@ -262,7 +262,11 @@ class Shop(Frozen):
 
     def with_jobs(self, jobs: Iterable[Job]) -> "Shop":
         """The same shop with other jobs, which `complete_job` has passed."""
-        shop = self.model_copy(update={"jobs": tuple(jobs)})
+        return self.with_same_times(jobs=tuple(jobs))
+
+    def with_same_times(self, **changes: object) -> "Shop":
+        """A copy with changes that do not bear on driving and handling times. They are not checked."""
+        shop = self.model_copy(update=changes)
         shop.__dict__["times"] = self.times  # routing a large floor again would take longer than a replan
         return shop
 

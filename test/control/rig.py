@@ -40,7 +40,7 @@ class Rig:
         self.controller = controller or Controller(shop, repair, ControlSettings(**settings))
         self.commands = []
         if start:
-            machines = [MachineReport(name, MachineState.IDLE) for name in shop.machine]
+            machines = [MachineReport(name, MachineState.IDLE) for name, m in shop.machine.items() if not m.manual]
             agvs = [AgvReport(name, AgvState.AVAILABLE) for name in shop.agv]
             self._take(self.controller.handle_all([*machines, *agvs], 0.0))
 

@@ -1,5 +1,6 @@
 """Valid events that make no sense together. The core may hold jobs, but must not raise, spin or lose count."""
 
+import os
 import random
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from fjsp_agv_scheduler.control import events
 from fjsp_agv_scheduler.control.controller import Controller
 from fjsp_agv_scheduler.control.settings import ControlSettings
+from fjsp_agv_scheduler.control.tracking import jobs as job_rules
 from fjsp_agv_scheduler.journal import snapshot
 from fjsp_agv_scheduler.model.signals import (
     AgvReport,
@@ -18,11 +20,12 @@ from fjsp_agv_scheduler.model.signals import (
     Outcome,
     Phase,
     Result,
+    StationReport,
 )
 from fjsp_agv_scheduler.solver.api import repair
 
+from .random_shops import random_cell, random_shop
 from .rig import Rig, order_of
-from .test_property import random_shop
 
 
 def any_event(rng, state):
@@ -45,6 +48,12 @@ def any_event(rng, state):
         load = pick(None, None, None, agv.job, job)
         level, transport = pick(*AgvState, *[AgvState.AVAILABLE] * 5), pick(None, order and order.id)
         return AgvReport(agv.name, level, station, transport, pick(*Phase), load, pick(None, 3, 90), estimate, outcomes)
+    if state.shop.stations and kind < 0.9:
+        return pick(
+            StationReport(station or "moon", pick(None, 0, 1, 2), pick(None, True, True, False), rng.random() < 0.1),
+            events.ReportWork(pick(*state.machines), pick(*events.Work), pick(None, job)),
+            events.RemovePart(job),
+        )
     return pick(
         events.LocatePart(job, station, pick(None, 1, 2, 3)),
         events.RedoStep(job),
@@ -54,10 +63,10 @@ def any_event(rng, state):
     )
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FJSP_AGV_CHAOS", 60))))
 def test_any_sequence_of_events_is_survived(seed):
     rng = random.Random(seed)
-    shop = random_shop(rng)
+    shop = (random_cell if seed % 2 else random_shop)(rng)
     assume = rng.choice(("planned_order", "arrival_order", "one_at_a_time"))
     settings = ControlSettings(assume=assume, start_timeout=20, fleet_timeout=10, retry_delay=1, max_attempts=2)
     rig = Rig(shop, controller=Controller(shop, repair, settings))
@@ -75,7 +84,8 @@ def test_any_sequence_of_events_is_survived(seed):
             assert part.machine is None or state.machines[part.machine].running.job == part.name
             carried = any(order.job == part.name for _, order in state.transports())
             at_end = not part.options and shop.exit in (None, part.station) and not part.held
-            assert carried or not (part.ending or at_end), "it should have ended"
+            in_the_way = part.machine or job_rules.must_be_carried_off(state, part, part.station, part.step)
+            assert carried or (part.ending and in_the_way) or not (part.ending or at_end), "it should have ended"
     assert len(dict(rig.endings)) == len(rig.endings) == state.ledger.accepted - len(state.parts)
     restored = snapshot.restore(shop, settings, snapshot.Snapshots({}).changes(state))
     assert (restored.parts, restored.machines, restored.agvs) == (state.parts, state.machines, state.agvs)

@@ -288,12 +288,13 @@ def test_in_arrival_order_a_part_that_a_new_plan_keeps_does_not_overtake_the_rel
     assert rig.status.machines[0].job == "J2"
 
 
-def test_one_at_a_time_sends_the_next_part_once_the_last_has_started():
+def test_one_at_a_time_sends_the_next_part_once_the_last_has_left():
     rig = Rig(make_shop([{"M1": 10}], [{"M1": 10}]), assume="one_at_a_time")
     rig.deliver(2)
-    rig.wait(5)
+    rig.machine(2, "M1", "busy")
+    rig.wait(11)
     assert (rig.head().job, rig.head().part_ready) == ("J2", False)
-    rig.machine(6, "M1", "busy")
+    rig.machine(12, "M1", "idle")
     assert rig.head().part_ready
 
 
@@ -302,22 +303,16 @@ def test_one_at_a_time_sends_no_part_while_another_stays_for_a_further_step():
     rig.deliver(2)
     rig.machine(2, "M1", "busy")
     rig.machine(12, "M1", "idle")
-    assert not rig.head().part_ready
+    assert not (rig.head().released and rig.head().part_ready)
     rig.machine(12, "M1", "busy")
+    rig.machine(22, "M1", "idle")
     assert (rig.head().job, rig.head().part_ready) == ("J2", True)
 
 
-def test_one_at_a_time_keeps_no_finished_part_once_the_next_was_sent():
-    rig = Rig(make_shop([{"M1": 10}, {"M1": 90, "M2": 10}], [{"M1": 10}]), assume="one_at_a_time")
-    rig.deliver(2)
-    rig.machine(2, "M1", "busy")
-    rig.deliver(6)
-    rig.machine(7, "M2", "down")
-    rig.machine(12, "M1", "idle")
-    assert [order.job for order in rig.queue("M1")] == ["J2"]
-    assert rig.part("J1").reason == "it is not its turn at M1"
-    rig.machine(13, "M1", "busy")
-    assert [(order.job, order.step) for order in rig.queue("M1")] == [("J1", 2)]
+def test_one_at_a_time_lets_no_agv_wait_loaded_where_the_fleet_would_see_room():
+    shop = make_shop([{"M1": 10}], [{"M1": 10}], agvs=["AGV1", "AGV2"], wait_loaded=True)
+    rig = Rig(shop, assume_by_machine={"M1": "one_at_a_time"})
+    assert [order.job for agv in shop.agv for order in rig.route(agv) if order.released and order.part_ready] == ["J1"]
 
 
 def test_one_at_a_time_plans_around_a_machine_whose_part_is_on_a_dead_agv():
@@ -327,7 +322,7 @@ def test_one_at_a_time_plans_around_a_machine_whose_part_is_on_a_dead_agv():
     if rig.head("AGV2").cancel:
         rig.end(1, "cancelled", "AGV2")
     assert [(order.job, order.dropoff, order.part_ready) for order in rig.route("AGV2")] == [("J2", "M2", True)]
-    assert rig.part("J3").reason == "step 1 needs M1"
+    assert rig.part("J3").reason == "step 1 needs a place at M1 (taken by J1)"
     rig.deliver(50)
     assert [order.job for order in rig.queue("M1")] == ["J1", "J3"]
 

@@ -4,31 +4,35 @@ from collections.abc import Iterator
 
 from ...model.objective import last_ends
 from ...model.plan import Charge, Operation, Outage, Plan, Transport
+from ...model.shop import Station
 from ...model.signals import Phase
 from ..events import Ending
 from ..outbox import Row
 from ..planning.planner import Planner
 from ..releasing.publish import span
-from ..status import AgvStatus, MachineStatus, PartState, PartStatus, ShopStatus
+from ..status import AgvStatus, MachineStatus, PartState, PartStatus, ShopStatus, StationStatus
 from ..tracking.errands import row_of
+from ..tracking.places import Occupancy, occupancies
 from ..tracking.state import State
 from ..tracking.things.agv import Agv
 from ..tracking.things.machine import Machine
 from ..tracking.things.part import Part
 from .health import health_of
-from .waiting import why_jobs_wait
+from .waiting import Waits
 
 
-def describe(state: State, planner: Planner, now: float) -> ShopStatus:
+def describe(state: State, planner: Planner, now: float, standstill: str | None) -> ShopStatus:
     ahead = _as_plan(list(_rows_ahead(state, now)), now)
-    ends, waits = last_ends(ahead), why_jobs_wait(state, planner)
-    parts = tuple(_part(part, waits.get(name), ends.get(name)) for name, part in state.parts.items())
+    ends, waits = last_ends(ahead), Waits(state)
+    unplanned = waits.of_jobs_outside_the_plan()
+    parts = tuple(_part(part, waits, unplanned.get(name), ends.get(name)) for name, part in state.parts.items())
     outages = [
         Outage(resource=resource.name, start=resource.outage.since)
         for resource in state.resources
         if resource.outage and (resource.outage.stopped is not None or resource.past_grace)
     ]
     plan = _as_plan([*state.outbox.history, *ahead.operations, *ahead.transports, *ahead.charges, *outages], now)
+    waiting = tuple(part.job for part in parts if part.state is PartState.WAITING)
     return ShopStatus(
         run_id=state.run.id,
         revision=state.run.revision,
@@ -41,10 +45,33 @@ def describe(state: State, planner: Planner, now: float) -> ShopStatus:
         scrapped=state.ledger.counts[Ending.SCRAPPED],
         expected_finish=max(ends.values(), default=None),
         optimising=planner.pending is not None,
-        plan=plan.model_copy(update={"waiting": tuple(p.job for p in parts if p.state is PartState.WAITING)}),
+        plan=plan.model_copy(update={"waiting": waiting, "dropped": _dropped(state, plan)}),
         replans=tuple(planner.replans),
         notices=tuple(state.outbox.notices),
-        health=health_of(state, planner, parts),
+        health=health_of(state, planner, parts, standstill),
+        stations=tuple(_station(state, name, there) for name, there in occupancies(state).items()),
+    )
+
+
+def _dropped(state: State, plan: Plan) -> dict[str, str]:
+    """The cancelled and scrapped jobs among those that the plan shows."""
+    endings = state.ledger.endings | {name: part.ending for name, part in state.parts.items() if part.ending}
+    dropped = {job: ending.value for job, ending in endings.items() if ending is not Ending.FINISHED}
+    shown = {row.job for rows in (plan.operations, plan.transports) for row in rows} if dropped else set()
+    return {job: ending for job, ending in dropped.items() if job in shown}
+
+
+def _station(state: State, name: str, there: Occupancy) -> StationStatus:
+    spec, sensors = state.shop.stations.get(name, Station()), state.sensors.get(name)
+    return StationStatus(
+        name=name,
+        places=spec.places,
+        docks=spec.docks,
+        store=spec.store,
+        parts=(*(part.name for part in there.parts), *(transport.job for _, transport in there.leaving)),
+        coming=tuple(transport.job for _, transport in there.coming),
+        filled=sensors.filled if sensors else None,
+        handover=sensors.report.handover if sensors and not sensors.report.lost else None,
     )
 
 
@@ -118,13 +145,13 @@ def _agv(state: State, agv: Agv) -> AgvStatus:
     )
 
 
-def _part(part: Part, waits: str | None, end: float | None) -> PartStatus:
+def _part(part: Part, waits: Waits, unplanned: str | None, end: float | None) -> PartStatus:
     if part.ending:
-        now_is, reason = PartState.ENDING, f"it is {part.ending.value}, and a transport for it is still open"
+        now_is, reason = PartState.ENDING, f"it is {part.ending.value}, and {waits.of_given_up(part, unplanned)}"
     elif part.hold_reason:
         now_is, reason = PartState.HELD, part.hold_reason
-    elif waits:
-        now_is, reason = PartState.WAITING, waits
+    elif unplanned:
+        now_is, reason = PartState.WAITING, unplanned
     else:
         now_is = PartState.PROCESSING if part.machine else PartState.CARRIED if part.agv else PartState.QUEUED
         reason = ""

@@ -1,6 +1,7 @@
 """Admits new orders. Each is checked in full before anything changes."""
 
 from ...model.base import MAX_TIME, InputError, PlaceError
+from ...model.makeable import require_makeable
 from ...model.shop import Job
 from ...model.situation import Situation
 from ..events import Duplicate, Refused, SubmitJobs, Topic, TryLater
@@ -26,7 +27,7 @@ class OrderDesk:
             raise Refused("the order holds no job")
         self._check_names(new)
         self._check_room(len(new), sum(len(job.steps) for job in new))
-        self._check_batteries(new)
+        self._check_makeable(new)
         self.allowance -= 1
         for job in new:
             accept(state, job)
@@ -74,8 +75,12 @@ class OrderDesk:
                 raise Refused(f"the name {job.name!r} is used twice")
             seen.add(job.name)
 
-    def _check_batteries(self, jobs: list[Job]) -> None:
+    def _check_makeable(self, jobs: list[Job]) -> None:
         """A job that no battery lasts for would leave the whole shop without a plan."""
+        try:
+            require_makeable(self.state.shop, jobs)
+        except PlaceError as error:
+            raise Refused(str(error)) from None
         if any(agv.battery for agv in self.state.shop.agvs):
             shop = self.state.shop.with_jobs(jobs)
             try:

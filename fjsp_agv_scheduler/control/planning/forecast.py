@@ -52,14 +52,17 @@ def errand_ends(state: State, agv: Agv, errand: Errand, earliest_start: float) -
 def is_firm(state: State, errand: Errand) -> bool:
     """Whether the errand will be carried out whatever a new plan says.
 
-    It is firm once its part is ready, or is being finished at the pickup. Before that the AGV is only on its way to
-    a part whose earlier steps may still be replanned. So released work never waits for work that a plan may move.
+    It is firm once it may load, or its part is being finished at the pickup and needs no place kept for it. Before
+    that it depends on work that may still be replanned. So firm work never waits for work that a plan may move, but
+    for a loaded AGV's wait for a place, which the next plan is told of.
     """
     if errand.begun or errand.cancelling or errand.cleared_at is not None:
         return not errand.cancelling
     assert isinstance(errand, Transport)
     part, machine = state.part(errand.job), state.machines.get(errand.pickup)
     if part is None or machine is None or machine.running is None or part.machine != machine.name:
+        return False
+    if errand.dropoff in state.shop.places:
         return False
     running = machine.running
     stuck = machine.past_grace or state.clock.since(running.expected_end) > running.duration + state.schedule.tolerance

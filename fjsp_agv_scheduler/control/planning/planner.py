@@ -13,7 +13,7 @@ from ..events import Optimise, Optimised, OptimiseFailed, Topic
 from ..outbox import RECENT
 from ..status import Replan
 from ..tracking.state import State
-from . import queues, turns
+from . import queues
 from .outlook import Outlook, outlook
 
 Repair = Callable[[Shop, Situation, Plan | None], Plan]
@@ -36,8 +36,6 @@ class Planner:
         """Something has happened since the last optimisation."""
         self._patient_until: float | None = None
         self._planned_for: Situation | None = None
-        self.out_of_turn: set[str] = set()
-        """The parts that the plan leaves waiting while it is another's turn at their machine."""
 
     def take_stock(self) -> None:
         """Called once before each decision."""
@@ -45,8 +43,6 @@ class Planner:
         if self.repair_failure and agenda.changed:
             agenda.replan("another try", optimise=False)
         self._progress |= agenda.changed and self._answer is None
-        if self.out_of_turn and (due := self.out_of_turn - turns.must_leave(self._state)):
-            agenda.replan(f"it is {min(due)}'s turn")
 
     def replan(self) -> Outlook:
         reasons, ahead = self._state.agenda.take_reasons(), outlook(self._state)
@@ -77,10 +73,11 @@ class Planner:
         before = self.replans[-1].finish_after if self.replans else None
         finish = max([plan.makespan, *ahead.ends.values()])
         self.replans.append(Replan(state.now, reason, gain is not None, before, finish, queues.changes(state, plan)))
-        state.schedule.put_in_force(plan, queues.machine_queues(state, plan), queues.agv_queues(state, plan))
+        ids = queues.transport_ids(state, plan)
+        trips, turns = queues.agv_queues(state, plan, ids), queues.turns(state, plan, ids)
+        state.schedule.put_in_force(plan, queues.machine_queues(state, plan), trips, turns)
         state.agenda.tell_all_of_new_plan(reason)
         self._planned_for = ahead.situation
-        self.out_of_turn = ahead.leaving.intersection(plan.waiting)
         verb = "Optimised" if gain else "Planned" if before is None else "Repaired"
         text = f"{verb} ({reason}): expected finish {rounded(finish)}"
         text += "" if before is None else f" (was {rounded(before)})"
@@ -116,7 +113,11 @@ class Planner:
         try:
             if old and ahead.situation != self._planned_for:
                 old = self._repair(ahead.shop, ahead.situation, old)
-            if (ahead.situation, ahead.shop.jobs) != (asked.situation, asked.shop.jobs):
+            if (ahead.situation, ahead.shop.jobs, ahead.shop.agvs) != (
+                asked.situation,
+                asked.shop.jobs,
+                asked.shop.agvs,
+            ):
                 new = self._repair(ahead.shop, ahead.situation, new)
         except Exception as error:
             self.optimise_failure = f"its plan could not be brought up to date: {error}"

@@ -22,20 +22,30 @@ def machine_queues(state: State, plan: rows.Plan) -> dict[str, deque[OperationOr
     return queues
 
 
-def agv_queues(state: State, plan: rows.Plan) -> dict[str, deque[TransportOrder]]:
-    """A row that an AGV is already on its way for gets the id of that errand, and every other row a new id."""
+def transport_ids(state: State, plan: rows.Plan) -> list[str]:
+    """For each transport of the plan. One that an AGV is already on keeps its id, and every other gets a new one."""
     routes = _routes(state, plan)
-    ids = {
-        id(routes[name][0]): agv.errand.id
-        for name, agv in state.agvs.items()
-        if agv.errand and _goes_on(state, agv, routes[name])
-    }
+    known = {id(routes[a.name][0]): errand.id for a, errand in state.errands() if _goes_on(state, a, routes[a.name])}
     earlier: Counter[tuple[str, int]] = Counter()  # a detour takes two transports for one step
+    ids = []
     for row in plan.transports:
-        if id(row) not in ids:
-            ids[id(row)] = state.transport_id(state.parts[row.job], row.step, earlier[row.job, row.step])
-            earlier[row.job, row.step] += 1
-    return {name: _queue(state, state.agvs[name], route, ids) for name, route in routes.items()}
+        ids.append(known.get(id(row)) or state.transport_id(state.parts[row.job], row.step, earlier[row.job, row.step]))
+        earlier[row.job, row.step] += id(row) not in known
+    return ids
+
+
+def agv_queues(state: State, plan: rows.Plan, ids: list[str]) -> dict[str, deque[TransportOrder]]:
+    by_row = dict(zip(map(id, plan.transports), ids, strict=True))
+    return {name: _queue(state, state.agvs[name], route, by_row) for name, route in _routes(state, plan).items()}
+
+
+def turns(state: State, plan: rows.Plan, ids: list[str]) -> dict[str, dict[str, float]]:
+    """A plan lists its transports in a sequence in which they can be loaded."""
+    stations: dict[str, dict[str, float]] = {name: {} for name in state.shop.places}
+    for name, row in zip(ids, plan.transports, strict=True) if stations else ():
+        if row.dropoff in stations and row.pickup != row.dropoff:
+            stations[row.dropoff][name] = row.end
+    return stations
 
 
 def cancels(state: State, plan: rows.Plan) -> int:
@@ -69,6 +79,8 @@ def _goes_on(state: State, agv: Agv, route: Route) -> bool:
     errand, first = agv.errand, route[0] if route else None
     if not isinstance(errand, Transport) or not isinstance(first, rows.Transport):
         return False
+    if first.pickup == first.dropoff:  # all that is left of it is to unload
+        return True
     same = (errand.job, errand.step, errand.pickup, errand.dropoff) == (
         first.job,
         first.step,
@@ -84,7 +96,8 @@ def _queue(state: State, agv: Agv, route: Route, ids: dict[int, str]) -> deque[T
     for row in route:
         times = (row.start if row.depart is None else row.depart, row.start, row.end)
         if isinstance(row, rows.Transport):
-            queue.append(TransportOrder(ids[id(row)], row.job, row.step, row.pickup, row.dropoff, *times))
+            trip, product = (row.job, row.step, row.pickup, row.dropoff), state.parts[row.job].job.product_name
+            queue.append(TransportOrder(ids[id(row)], *trip, *times, product=product))
         else:
             charges += 1
             name = f"{state.run.id}-charge-{agv.number}-{charges}"

@@ -4,46 +4,53 @@ from typing import Any
 
 from ...model import battery as batteries
 from ...model.signals import TransportOrder
-from ..planning import forecast, turns
+from ..planning import forecast
 from ..stages import ErrandStage
 from ..tracking.state import State
 from ..tracking.things.agv import Agv
 from ..tracking.things.errand import Charge, Errand, Transport
 from ..tracking.things.part import Part
 from .one_pass import Pass
+from .room import Room
 
 
-def serve(now: Pass, agv: Agv) -> None:
+def serve(now: Pass, room: Room, agv: Agv) -> None:
     state = now.state
     if agv.outage or agv.rests_until is not None or agv.stray is not None:
         return
     queue = state.schedule.trips[agv.name]
-    if agv.errand is None and queue and not now.wait and _may_leave(now, agv, queue[0]):
+    if agv.errand is None and queue and not now.wait and _may_leave(now, room, agv, queue[0]):
         _send(state, agv, state.schedule.take_trip(agv.name))
     transport, part = agv.transport, state.part(agv.job)
     if transport is None or part is None:
         return
-    if transport.stage is ErrandStage.ON_BOARD and not part.held:
+    if transport.stage is ErrandStage.ON_BOARD and not part.held and room.may_set_down(transport):
         transport.release_retry(state.clock)
         state.agenda.tell_fleet(f"{transport.id} is released")
-    elif transport.stage is ErrandStage.RELEASED and _may_load(now, part, transport):
-        transport.clear(state.now)
+    elif (
+        transport.stage is ErrandStage.RELEASED
+        and _is_ready(now, part, transport)
+        and room.clear_if_allowed(agv, transport)
+    ):
         now.claim(part)
         state.agenda.tell_fleet(f"{part.name} is ready")
 
 
-def _may_leave(now: Pass, agv: Agv, row: TransportOrder) -> bool:
+def _may_leave(now: Pass, room: Room, agv: Agv, row: TransportOrder) -> bool:
     state = now.state
     if not now.due(agv.coasts_until or 0.0):
         return False
     if row.charge_to is not None:
         return True
     part = state.parts[row.job]
+    if row.id != state.transport_id(part, row.step):  # the first half of its detour is not released yet
+        return False
     if any(transport.job == part.name and transport.cancelling for _, transport in state.transports()):
         return False
-    if not now.is_ready(part, row.step, row.pickup):
+    has_place = room.has_place_for(row.dropoff, row.id)
+    if not (now.is_ready(part, row.step, row.pickup) and has_place):
         ready = row.start
-        if part.machine == row.pickup and part.step + 1 == row.step:
+        if has_place and part.machine == row.pickup and part.step + 1 == row.step:
             ready = forecast.operation_ends(state, state.machines[row.pickup])
         way = state.shop.times.empty(agv.station, row.pickup, agv.name)
         if not now.due(state.clock.before(ready, way + state.schedule.tolerance)):
@@ -51,11 +58,10 @@ def _may_leave(now: Pass, agv: Agv, row: TransportOrder) -> bool:
     return _has_charge_for(state, agv, row) or not now.replan_unless_fresh(f"{agv.name}'s battery is low")
 
 
-def _may_load(now: Pass, part: Part, transport: Transport) -> bool:
+def _is_ready(now: Pass, part: Part, transport: Transport) -> bool:
     machine = now.state.machines.get(transport.pickup)
     promised = machine and machine.cleared and machine.cleared.job == part.name
-    ready = not promised and now.is_ready(part, transport.step, transport.pickup)
-    return ready and turns.has_room(now.state, transport.dropoff)
+    return not promised and now.is_ready(part, transport.step, transport.pickup)
 
 
 def _has_charge_for(state: State, agv: Agv, row: TransportOrder) -> bool:

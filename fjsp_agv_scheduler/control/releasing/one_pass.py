@@ -25,7 +25,7 @@ class Pass:
 
     def is_ready(self, part: Part, step: int, station: str) -> bool:
         """The part lies at the station for this step, and no machine or AGV has been promised it."""
-        there = part.active and part.step == step and self.state.lies_at(part, station)
+        there = not part.held and part.step == step and self.state.lies_at(part, station)
         return there and part.name not in self._claimed and self.due(part.job.release)
 
     def claim(self, part: Part) -> None:

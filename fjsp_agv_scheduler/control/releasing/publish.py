@@ -50,7 +50,8 @@ def _head(state: State, errand: Errand) -> TransportOrder:
     if isinstance(errand, Charge):
         return replace(order, charge_to=errand.level)
     assert isinstance(errand, Transport)
-    return replace(order, job=errand.job, step=errand.step, pickup=errand.pickup, on_board=errand.on_board)
+    order = replace(order, job=errand.job, step=errand.step, pickup=errand.pickup, on_board=errand.on_board)
+    return replace(order, product=state.parts[errand.job].job.product_name, place_ready=errand.has_place)
 
 
 def span(state: State, errand: Errand) -> tuple[float, float]:

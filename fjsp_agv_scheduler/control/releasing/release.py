@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..tracking.state import State
 from . import agvs, machines
 from .one_pass import Pass
+from .room import Room
 
 
 def release(state: State, *, is_fresh: Callable[[], bool], wait: bool) -> float:
@@ -13,6 +14,15 @@ def release(state: State, *, is_fresh: Callable[[], bool], wait: bool) -> float:
     if now.due(state.clock.opens(state.now)):
         for machine in state.machines.values():
             machines.serve(now, machine)
-        for agv in state.agvs.values():
-            agvs.serve(now, agv)
+        _serve_agvs(now)
     return now.wake
+
+
+def _serve_agvs(now: Pass) -> None:
+    """One AGV's release may make it another's turn, so the round is repeated until it changes nothing."""
+    fleet, room, before = now.state.agvs.values(), Room(now), None
+    while before != (stages := [agv.errand and agv.errand.stage for agv in fleet]):
+        before = stages
+        room.serve_loaded_agvs()
+        for agv in fleet:
+            agvs.serve(now, room, agv)

@@ -7,7 +7,7 @@ from ...model.signals import Level, MachineState, Phase
 from ..events import Topic
 from ..planning import forecast
 from ..stages import ErrandStage
-from ..tracking import errands, jobs, operations, outages
+from ..tracking import errands, jobs, operations, outages, station_reports
 from ..tracking.state import State
 from ..tracking.things.agv import Agv
 from ..tracking.things.errand import Errand
@@ -35,6 +35,11 @@ def _timers(state: State) -> Iterator[Timer]:
             yield from _agv_timers(state, resource)
         elif resource.outage is None:
             yield from _machine_timers(state, resource)
+    for name, sensors in state.sensors.items():
+        if (time := station_reports.closes_at(state, name, sensors)) is not None:
+            yield time, partial(station_reports.close, state, name, sensors)
+        if (time := station_reports.settles_at(state, sensors)) is not None:
+            yield time, state.agenda.note_change
 
 
 def _overdue(state: State, name: str, planned: float) -> Timer:
@@ -48,15 +53,26 @@ def _machine_timers(state: State, machine: Machine) -> Iterator[Timer]:
         yield _overdue(state, name, running.planned_end)
         if machine.report.state is not MachineState.BUSY:
             reason = f"{name} has stopped without finishing step {running.step}; say whether it is done"
-            yield clock.after(machine.changed, timeout), partial(operations.abandon, state, machine, reason)
+            yield (
+                _deadline(state, machine, machine.changed, timeout),
+                partial(operations.abandon, state, machine, reason),
+            )
     elif cleared and (part := state.part(cleared.job)):
         since = max(cleared.cleared_at or 0.0, machine.changed)
         # The longer nothing happens, the more rarely that is news.
         yield _overdue(state, name, clock.after(cleared.planned_end, clock.between(since, cleared.start)))
-        if machine.report.state is MachineState.IDLE and part.active:
+        if machine.report.state is MachineState.IDLE and part.active and not state.is_manual(machine):
             reason = f"{name} has not been seen to start step {cleared.step}; say whether it is done"
             wait = timeout + forecast.setup_left(state, machine, part)
-            yield clock.after(since, wait), partial(jobs.hold, state, part, reason)
+            yield _deadline(state, machine, since, wait), partial(jobs.hold, state, part, reason)
+
+
+def _deadline(state: State, machine: Machine, since: float, wait: float) -> float:
+    """A machine is not blamed for standing during its maintenance, so the wait begins again after that."""
+    for window in sorted(state.shop.machine[machine.name].maintenance, key=lambda window: window.start):
+        if window.end > since and window.start < state.clock.after(since, wait):
+            since = window.end
+    return state.clock.after(since, wait)
 
 
 def _agv_timers(state: State, agv: Agv) -> Iterator[Timer]:
@@ -71,10 +87,12 @@ def _agv_timers(state: State, agv: Agv) -> Iterator[Timer]:
         yield clock.after(since, timeout + way), partial(_give_up_on_cancel, state, agv, errand)
     elif agv.outage is None and state.is_usable(agv) and forecast.is_firm(state, errand):
         pickup = state.machines.get(errand.first_stop)
-        if errand.stage is not ErrandStage.RELEASED or not (pickup and pickup.outage):
+        waits = bool(pickup and pickup.outage) if errand.stage is ErrandStage.RELEASED else False
+        if not waits and (agv.transport is None or agv.transport.has_place):
             yield _overdue(state, agv.name, errand.planned_end)
         if errand.stage is ErrandStage.CLEARED:
-            if errand.phase is not Phase.IDLE:
+            # An AGV that still drives the leg of an ended errand cannot begin this one, and is not to blame.
+            if errand.phase is not Phase.IDLE or agv.report.phase is Phase.TO_PICKUP:
                 timeout = clock.units(state.settings.start_timeout) + 2 * errand.empty
             since = max(errand.cleared_at or 0.0, agv.changed)
             yield clock.after(since, timeout), partial(_time_out, state, agv, errand)

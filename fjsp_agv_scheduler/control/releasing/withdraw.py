@@ -1,9 +1,9 @@
 """Takes back released work that events or a new plan have made pointless. An errand goes only by a cancel."""
 
 from ...model.signals import MachineState
-from ..planning import turns
 from ..planning.outlook import Outlook
-from ..tracking import errands
+from ..tracking import errands, jobs
+from ..tracking.places import occupancies
 from ..tracking.state import State
 from ..tracking.things.agv import Agv
 from ..tracking.things.errand import Errand, Transport
@@ -51,16 +51,31 @@ def _why_obsolete(state: State, agv: Agv, errand: Errand) -> str | None:
         return f"{agv.name} is out"
     if not isinstance(errand, Transport) or (part := state.part(errand.job)) is None:
         return None
-    if not part.active:
+    if not part.active and not _carries_off(state, errand, part):
         return f"{part.name} is {part.ending.value if part.ending else 'held'}"
     if errand.claims_part and not (state.lies_at(part, errand.pickup) and part.step == errand.step):
         return f"{part.name} no longer waits at {errand.pickup}"
     target = state.machines.get(errand.dropoff)
     if target and _not_worth_waiting_for(target, errand, part):
         return f"{target.name} is out"
-    if turns.is_cut_off(state, errand.dropoff):
-        return f"{errand.dropoff} waits for a part on an AGV that is out"
-    return None
+    if closed := next(filter(state.is_closed, (errand.pickup, errand.dropoff)), None):
+        return f"{closed} is shut" if errand.claims_part or closed in state.machines else None
+    return f"{errand.dropoff} is full" if _has_lost_its_place(state, errand) else None
+
+
+def _carries_off(state: State, transport: Transport, part: Part) -> bool:
+    step = part.step + (part.machine is not None)
+    wanted = part.given_up and jobs.must_be_carried_off(state, part, part.station, step)
+    return wanted and (transport.pickup, transport.dropoff) == (part.station, state.shop.scrap_station)
+
+
+def _has_lost_its_place(state: State, transport: Transport) -> bool:
+    """An operator or a sensor has told of a part on the place that was kept for this one."""
+    places = state.shop.places.get(transport.dropoff)
+    if places is None or state.shop.wait_loaded or not transport.claims_part:
+        return False
+    there = occupancies(state)[transport.dropoff]
+    return there.believed + sum(not other.cancelling for _, other in there.coming) > places
 
 
 def _not_worth_waiting_for(target: Machine, transport: Transport, part: Part) -> bool:

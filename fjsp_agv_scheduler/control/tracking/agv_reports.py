@@ -49,15 +49,14 @@ def _take_position(state: State, agv: Agv, report: AgvReport) -> None:
 
 
 def _follow(state: State, agv: Agv, last: AgvReport, outcome: Outcome | None) -> None:
-    stood_still = outages.follow(state, agv, last.state)
+    if stood_still := outages.follow(state, agv, last.state):
+        agv.pause(state.clock, stood_still)
     errand, report = agv.errand, agv.report
     up_to_date = report.transport in (None, errand.id if errand else None)
     if report.load != last.load and (up_to_date or report.load is None):
         _take_load(state, agv, report.load)
     if errand is None:
         return
-    if stood_still:
-        errand.pause(state.clock, stood_still)
     if outcome:
         errands.close(state, agv, errand, outcome, on_board=agv.job is not None and report.load == agv.job)
     elif report.transport == errand.id and report.state is not AgvState.UNKNOWN:
@@ -81,4 +80,7 @@ def _take_phase(state: State, agv: Agv, errand: Errand, phase: Phase) -> None:
     errand.take_phase(phase, state.now)
     if not errand.begun and phase is (Phase.CARRYING if isinstance(errand, Transport) else Phase.CHARGING):
         errands.begin(state, agv, errand, state.now)
-        state.check_drift(agv.name, errand.leg_ends, errand.planned_end)
+        if not isinstance(errand, Transport) or errand.has_place:
+            state.check_drift(agv.name, errand.leg_ends, errand.planned_end)
+    if isinstance(errand, Transport) and agv.report.load == errand.job:
+        errand.see_load()

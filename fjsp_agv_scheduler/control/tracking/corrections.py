@@ -1,9 +1,21 @@
 """Cancels, and what operators say where control is wrong or cannot know. Each is checked before anything changes."""
 
 from ...model.signals import MachineState, Outcome, Result
-from ..events import CancelJob, Duplicate, Ending, EndTransport, LocatePart, RedoStep, Refused, ScrapJob, Topic
+from ..events import (
+    CancelJob,
+    Duplicate,
+    Ending,
+    EndTransport,
+    LocatePart,
+    RedoStep,
+    Refused,
+    RemovePart,
+    ScrapJob,
+    Topic,
+)
 from . import errands, jobs, operations
 from .state import State
+from .things.errand import Transport
 from .things.part import Part
 
 
@@ -58,6 +70,23 @@ def locate(state: State, request: LocatePart) -> None:
     jobs.end_if_over(state, part)
 
 
+def remove(state: State, request: RemovePart) -> None:
+    if (ending := state.ledger.endings.get(request.job)) in (Ending.CANCELLED, Ending.SCRAPPED):
+        raise Duplicate(f"job {request.job!r} is already {ending.value}, and its part is gone")
+    part = open_part(state, request.job)
+    if not part.given_up:
+        raise Refused(f"job {part.name!r} is neither cancelled nor scrapped")
+    _require_off_any_errand(state, part)
+
+    _take_off_agvs(state, part)
+    _take_out_of_machine(state, part)
+    if part.at is not None:
+        part.lose(state.now)
+    state.outbox.tell(Topic.JOB, f"An operator says that the part of {part.name} is gone.")
+    state.agenda.replan(f"{part.name} is gone", urgent=True)
+    jobs.end_if_over(state, part)
+
+
 def _require_off_any_errand(state: State, part: Part) -> None:
     errand = state.agvs[part.agv].errand if part.agv else None
     if errand and errand.released:
@@ -87,6 +116,8 @@ def end_transport(state: State, request: EndTransport) -> None:
         if errand.id == request.transport and errand.released:
             result = Result.DONE if request.result is Result.DONE else Result.CANCELLED
             state.outbox.tell(Topic.AGV, f"An operator says that {agv.name}'s {errand} is {result.value}.")
+            if isinstance(errand, Transport):
+                errand.see_load()  # nobody can tell how far a silent AGV has come
             errands.close(state, agv, errand, Outcome(errand.id, result), on_board=False, by_hand=True)
             state.agenda.replan(f"{errand.id} is ended by hand", urgent=True)
             return

@@ -3,6 +3,7 @@
 from ...model import plan as rows
 from ...model.signals import Level, MachineState, Outcome, Phase, Result
 from ..events import Topic
+from ..stages import ErrandStage
 from . import jobs, operations
 from .state import State
 from .things.agv import Agv
@@ -17,7 +18,7 @@ _MAX_BACK_OFFS = 4
 def begin(state: State, agv: Agv, errand: Errand, time: float) -> None:
     """Loading or charging has begun."""
     errand.begin(state.clock, time)
-    if isinstance(errand, Transport) and (part := state.part(errand.job)):
+    if isinstance(errand, Transport) and (part := state.part(errand.job)) and not part.gone:
         _load(state, agv, errand, part)
 
 
@@ -46,6 +47,8 @@ def close(state: State, agv: Agv, errand: Errand, outcome: Outcome, *, on_board:
     if not errand.begun and (on_board or done):
         began = max(errand.cleared_at or errand.departed, state.clock.before(state.now, errand.duration))
         begin(state, agv, errand, min(began, state.now))
+    if isinstance(errand, Transport) and (on_board or done):
+        errand.see_load()
     state.agenda.tell_fleet(f"{errand.id} is {outcome.result.value}")
     if done:
         _arrive(state, agv, errand, part)
@@ -64,9 +67,12 @@ def _arrive(state: State, agv: Agv, errand: Errand, part: Part | None) -> None:
         agv.see_battery(errand.battery_at_end)
     state.outbox.observe(row_of(agv, errand, errand.began_at or 0.0, handed_over_at or state.now))
     state.check_drift(agv.name, state.now, errand.planned_end)
+    if isinstance(errand, Transport) and not errand.has_place:
+        state.agenda.replan(f"{errand.job} was unloaded before its turn", optimise=False)
     if isinstance(errand, Transport) and part and handed_over_at is None:
         state.outbox.tell(Topic.PROGRESS, f"{agv.name} has brought {part.name} to {errand.dropoff}.")
         part.forget_failures()
+        agv.forget_refusals(part.job.product_name)
         if part.agv == agv.name:
             part.put_down(errand.dropoff, state.now, errand.step)
             _explain_early_start(state, part, errand.dropoff)
@@ -92,17 +98,20 @@ def row_of(agv: Agv, errand: Errand, start: float, end: float) -> rows.Transport
 def _fall_short(
     state: State, agv: Agv, errand: Errand, part: Part | None, outcome: Outcome, on_board: bool, *, blame: bool
 ) -> None:
-    begun = errand.begun
+    loading = errand.stage is ErrandStage.LOADING
+    begun = errand.begun and not loading
     agv.end_errand(done=False)
     state.agenda.replan(f"{errand.id} is {outcome.result.value}", optimise=blame)
     if agv.report.battery is None and errand.phase is not Phase.IDLE:
         agv.see_battery(errand.battery_at_end if begun and part else errand.battery_at_first_stop)
-    if not begun and agv.report.transport is None and agv.report.phase is Phase.TO_PICKUP:
+    if not begun and not loading and agv.report.transport is None and agv.report.phase is Phase.TO_PICKUP:
         agv.coast(errand)
     if blame:
         _count_failure(state, agv, errand, part, outcome)
     if isinstance(errand, Transport) and part and begun:
         _account_for_part(state, agv, errand, part, outcome.result, on_board)
+    elif isinstance(errand, Transport) and part and loading and part.agv == agv.name:
+        part.put_down(errand.pickup, state.now)  # the AGV never reported it as its load
 
 
 def _account_for_part(state: State, agv: Agv, transport: Transport, part: Part, result: Result, on_board: bool) -> None:
@@ -124,5 +133,7 @@ def _count_failure(state: State, agv: Agv, errand: Errand, part: Part | None, ou
     agv.rest_after_failure(state.now + rest)
     if part:
         part.count_failure()
+        if outcome.result is Result.REFUSED:
+            agv.count_refusal(part.job.product_name, state.now, state.clock.units(state.settings.refusal_memory))
         if part.failures >= state.settings.max_attempts:
             jobs.hold(state, part, f"{part.failures} transports in a row were refused or failed; say redo")

@@ -30,13 +30,13 @@ class _Claim(IntEnum):
 def named(state: State, machine: Machine, ref: OperationRef) -> Part | None:
     """The part that `ref` names, now known to be at the machine. Where that cannot be, its job is held."""
     part = state.part(ref.job)
-    if part is None or (ref.step is not None and ref.step < part.step):
+    if part is None or part.gone or (ref.step is not None and ref.step < part.step):
         return None
     step = part.step if ref.step is None else ref.step
     if reason := doubt(state, machine, part, step):
         jobs.hold(state, part, f"{machine.name} reports step {step} of it, but {reason}")
         return None
-    if transport := _inbound(state, part, machine):
+    if transport := inbound(state, part, machine):
         _hand_over(state, part, transport)
     elif not state.lies_at(part, machine.name):
         state.agenda.replan(f"{part.name} has turned up at {machine.name}")
@@ -54,14 +54,14 @@ def doubt(state: State, machine: Machine, part: Part, step: int) -> str | None:
         return "that is no step for this machine"
     if part.machine is not None:
         return f"it was thought to be in {part.machine}"
-    if part.agv is not None and _inbound(state, part, machine) is None:
+    if part.agv is not None and inbound(state, part, machine) is None:
         return f"it was thought to be on {part.agv}"
     if any(machine.name not in skipped for skipped in steps[part.step - 1 : step - 1]):
         return f"step {part.step} was not seen to finish"
     return None
 
 
-def _inbound(state: State, part: Part, machine: Machine) -> Transport | None:
+def inbound(state: State, part: Part, machine: Machine) -> Transport | None:
     """What brings the part to this machine. The machine's word on its arrival may come before the fleet's."""
     for _, transport in state.transports():
         brings_it = (transport.job, transport.dropoff) == (part.name, machine.name)
@@ -111,9 +111,9 @@ def _due_now(state: State, machine: Machine, *, or_stopped: bool) -> Iterator[tu
     clock = state.clock
     for agv, transport in state.transports():
         part = state.part(transport.job)
-        if part is None or part.machine or (agv.report.state is AgvState.DOWN and not or_stopped):
+        if part is None or part.machine or part.gone or (agv.report.state is AgvState.DOWN and not or_stopped):
             continue
-        if machine.name in part.options and transport is _inbound(state, part, machine):
+        if machine.name in part.options and transport is inbound(state, part, machine):
             unseen = clock.after(transport.cleared_at or 0.0, transport.duration)
             arrives = transport.leg_ends if transport.begun else unseen
             under_way = transport.begun or agv.report.state is AgvState.UNKNOWN

@@ -32,6 +32,9 @@ def take_report(state: State, report: MachineReport) -> None:
     if machine is None:
         state.outbox.warn_once(Topic.MACHINE, f"Ignoring reports on the unknown machine {report.machine!r:.80}.")
         return
+    if state.is_manual(machine):
+        state.outbox.warn_once(Topic.MACHINE, f"Ignoring a PLC's reports on {machine.name}, which is manual.")
+        return
     last = machine.report
     if report == last:
         return

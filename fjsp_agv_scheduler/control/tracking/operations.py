@@ -28,6 +28,8 @@ def start(state: State, machine: Machine, part: Part, started: float, move: Move
     operation = machine.begin(move, part.name, part.step, started, end, duration)
     operation.plan_for(started, planned or end)
     part.start(machine.name)
+    if state.is_manual(machine):
+        machine.show_manual_work()
     state.agenda.tell_machines()
     state.outbox.tell(Topic.PROGRESS, f"{machine.name} has started step {part.step} of {part.name}.")
     return operation
@@ -76,7 +78,10 @@ def abort(state: State, machine: Machine) -> None:
     operation, part = _end(state, machine, Move.ABORT)
     what = f"{machine.name} aborted step {operation.step}"
     state.agenda.replan(f"{what} of {operation.job}")
-    if part is None or part.given_up:
+    if part is None:
+        return
+    if part.given_up:
+        jobs.end_if_over(state, part)
         return
     part.stay_for_step()
     if state.settings.on_abort == "hold":
@@ -91,6 +96,8 @@ def drop(state: State, machine: Machine, reason: str) -> Part | None:
     """Forget the running operation, and leave its part at the machine."""
     _, part = _end(state, machine, Move.DROP)
     state.agenda.replan(reason)
+    if part and part.given_up:
+        jobs.end_if_over(state, part)
     return part
 
 
@@ -104,6 +111,8 @@ def _end(state: State, machine: Machine, move: Move) -> tuple[Operation, Part | 
     operation = machine.running
     assert operation
     machine.end_operation(move)
+    if state.is_manual(machine):
+        machine.show_manual_work(None if move is Move.DROP else operation, aborted=move is Move.ABORT)
     if move is not Move.DROP:
         times = {"start": operation.start, "end": state.now, "setup": operation.setup, "aborted": move is Move.ABORT}
         state.outbox.observe(rows.Operation(job=operation.job, step=operation.step, machine=machine.name, **times))

@@ -1,7 +1,7 @@
 """Where to find each thing that the controller knows. It changes none of them: each has its own owner."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...model.shop import Shop
 from ...model.signals import AgvReport, AgvState, MachineReport, MachineState
@@ -10,12 +10,13 @@ from ..clock import Clock
 from ..outbox import Outbox
 from ..run import Run
 from ..schedule import Schedule
-from ..settings import ControlSettings
+from ..settings import ControlSettings, shop_as_planned
 from .things.agv import Agv
 from .things.errand import Errand, Transport
 from .things.machine import Machine
 from .things.outage import Outage
 from .things.part import Ledger, Part
+from .things.sensors import Sensors
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,12 @@ class State:
     schedule: Schedule
     agenda: Agenda
     outbox: Outbox
+    sensors: dict[str, Sensors] = field(default_factory=dict)
+    """For each station that has reported any."""
 
     @classmethod
     def at_start(cls, shop: Shop, settings: ControlSettings, run_id: str) -> "State":
+        shop = shop_as_planned(shop, settings)
         machines = {
             spec.name: Machine(
                 report=MachineReport(spec.name, MachineState.UNKNOWN), outage=Outage(0.0), product=spec.product
@@ -80,6 +84,13 @@ class State:
     def by_arrival(self, machine: str) -> bool:
         """The machine takes parts as they come. Without transport they never come, so the plan decides."""
         return self.shop.has_transport and self.settings.assumption(machine) != "planned_order"
+
+    def is_manual(self, machine: Machine) -> bool:
+        return self.shop.machine[machine.name].manual
+
+    def is_closed(self, station: str) -> bool:
+        """It has allowed no handover for so long that plans do without it."""
+        return station in self.sensors and self.sensors[station].closed
 
     def is_usable(self, agv: Agv) -> bool:
         """Whether plans may count on this AGV."""

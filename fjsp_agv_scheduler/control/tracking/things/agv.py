@@ -1,10 +1,16 @@
 """An AGV: its last report, where it is, its errand, and how it has fared of late."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ....model.signals import AgvReport, AgvState
+from ...clock import Clock
 from .errand import Charge, Errand, Transport
 from .resource import Resource
+
+_REFUSALS_TO_REMEMBER = 3
+_MAX_DOUBLINGS = 8
+_MAX_PRODUCTS = 100
+"""Each job may be a product of its own, so only the latest are kept."""
 
 
 @dataclass(kw_only=True)
@@ -25,6 +31,8 @@ class Agv(Resource):
     """An errand fell short since its last delivery, so it is not known when the empty leg began."""
     charges: int = 0
     """Visits to a charger that were released so far. Ids are made from this."""
+    refusals: dict[str, tuple[int, float]] = field(default_factory=dict)
+    """By product: how often it has refused that since it last carried it, and until when it is spared it."""
 
     @property
     def name(self) -> str:
@@ -73,6 +81,13 @@ class Agv(Resource):
         """There is no room to stand on a lane, so it ends the leg of this errand all the same."""
         self.station, self.battery, self.coasts_until = errand.first_stop, errand.battery_at_first_stop, errand.leg_ends
 
+    def pause(self, clock: Clock, length: float) -> None:
+        """It has stood still for this much working time."""
+        if self.errand:
+            self.errand.pause(clock, length)
+        if self.coasts_until is not None:
+            self.coasts_until = clock.after(self.coasts_until, length)
+
     def end_coasting(self) -> None:
         self.coasts_until = None
 
@@ -81,3 +96,16 @@ class Agv(Resource):
 
     def end_rest(self) -> None:
         self.rests_until = None
+
+    def count_refusal(self, product: str, now: float, memory: float) -> None:
+        count = self.refusals.pop(product, (0, now))[0] + 1
+        beyond = count - _REFUSALS_TO_REMEMBER
+        self.refusals[product] = count, now + (memory * 2 ** min(beyond, _MAX_DOUBLINGS) if beyond >= 0 else 0.0)
+        if len(self.refusals) > _MAX_PRODUCTS:
+            del self.refusals[next(iter(self.refusals))]
+
+    def forget_refusals(self, product: str) -> None:
+        self.refusals.pop(product, None)
+
+    def avoids(self, now: float) -> set[str]:
+        return {product for product, (_, until) in self.refusals.items() if until > now}

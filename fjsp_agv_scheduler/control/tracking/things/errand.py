@@ -106,6 +106,8 @@ class Transport(Errand):
     on_board: bool = False
     """It began with the part already on the AGV."""
     handed_over_at: float | None = None
+    has_place: bool = True
+    """False where it was let load before its part had a place at the dropoff, until it has one."""
 
     @property
     def first_stop(self) -> str:
@@ -124,13 +126,26 @@ class Transport(Errand):
         """The AGV has the part, or may take it at any moment."""
         return (self.cleared_at is not None or self.begun) and not self.handed_over
 
-    def clear(self, now: float) -> None:
+    def clear(self, now: float, *, has_place: bool) -> None:
         self._move(Move.CLEAR)
-        self.cleared_at = now
+        self.cleared_at, self.has_place = now, has_place
+
+    def see_load(self) -> None:
+        if self.stage is ErrandStage.LOADING:
+            self._move(Move.LIFT)
+
+    def get_place(self, clock: Clock, unloading: float) -> None:
+        self.has_place = True
+        if self.begun:
+            self.leg_ends = max(self.leg_ends, clock.from_now(unloading))
+
+    def lose_place(self) -> None:
+        self.has_place = False
 
     def hand_over(self, clock: Clock) -> None:
         if not self.begun:
             self.begin(clock, max(self.cleared_at or 0.0, clock.before(clock.now, self.duration)))
+        self.see_load()
         self._move(Move.HAND_OVER)
         self.handed_over_at = self.leg_ends = clock.now
 

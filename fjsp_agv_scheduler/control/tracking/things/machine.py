@@ -45,6 +45,19 @@ class Machine(Resource):
         self.take_report(replace(self.report, state=MachineState.UNKNOWN))
         super().lose_sight(now)
 
+    def go_without_plc(self) -> None:
+        """A manual machine is never out, and what people have said of it still holds after a restart."""
+        self.hear()
+        self.come_back()
+        if self.report.state is not (MachineState.BUSY if self.running else MachineState.IDLE):
+            self.show_manual_work()
+
+    def show_manual_work(self, last: Operation | None = None, *, aborted: bool = False) -> None:
+        """A manual machine has no PLC, so its report is what people have said. `last` has just ended."""
+        work, state = self.running or last, MachineState.BUSY if self.running else MachineState.IDLE
+        current = OperationRef(work.job, work.step) if work and work.job else None
+        self.report = MachineReport(self.name, state, current, aborted=aborted)
+
     def pause(self, clock: Clock, length: float) -> None:
         """It has stood still for this much working time."""
         if self.running:

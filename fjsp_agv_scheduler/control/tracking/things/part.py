@@ -58,6 +58,11 @@ class Part:
         return self.job_stage is JobStage.GIVEN_UP
 
     @property
+    def gone(self) -> bool:
+        """It is given up and nowhere, so late reports must not bring it back."""
+        return self.given_up and self.stage is PartStage.LOST
+
+    @property
     def station(self) -> str | None:
         return None if self.stage is PartStage.ON_AGV else self.at
 

@@ -1,0 +1,51 @@
+"""Notices when there is open work and nothing will move by itself, and says who waits for what."""
+
+from ..stages import ErrandStage
+from ..tracking.state import State
+from ..tracking.things.agv import Agv
+from .waiting import Waits
+
+_NAMED = 5
+
+
+def stands_still(state: State) -> bool:
+    """Nothing is under way, and no outage or rest has an end in sight. Releases that are not yet due are left out."""
+    if not state.parts or not state.run.started:
+        return False
+    if any(resource.outage and not resource.is_out for resource in state.resources):
+        return False
+    if any((machine.running or machine.cleared) and not machine.is_out for machine in state.machines.values()):
+        return False
+    if any(s.differs_since is not None or (s.shut and not s.closed) for s in state.sensors.values()):
+        return False
+    return not any(_will_move(state, agv) for agv in state.agvs.values())
+
+
+def _will_move(state: State, agv: Agv) -> bool:
+    errand, transport = agv.errand, agv.transport
+    if errand and errand.stage is ErrandStage.CANCELLING:  # it is confirmed, or else it times out
+        return True
+    if agv.is_out or agv.rests_until is not None:
+        return not agv.is_out
+    if errand is None or errand.stage in (ErrandStage.RELEASED, ErrandStage.ON_BOARD, ErrandStage.CANCEL_OVERDUE):
+        return False
+    if transport is None or transport.stage is not ErrandStage.CARRYING:
+        return True
+    return transport.has_place and not state.is_closed(transport.dropoff)
+
+
+def explain(state: State) -> str:
+    """The parts that fill a limited place come first, since they are what keeps the others waiting."""
+    waits = Waits(state)
+    outside, sent_for, lines = waits.of_jobs_outside_the_plan(), waits.of_transports(), []
+    for part in sorted(state.parts.values(), key=lambda part: not part.agv and part.station not in state.shop.places):
+        reason = outside.get(part.name) or sent_for.get(part.name)
+        if part.ending:
+            lines.append(f"{part.name} is {part.ending.value}, and {waits.of_given_up(part, outside.get(part.name))}")
+        elif part.held:
+            lines.append(f"{part.name} at {part.at or 'an unknown place'} waits for an operator")
+        elif reason:
+            lines.append(f"{part.name} waits{f' at {part.station}' if part.station else ''}: {reason}")
+    more = f" {len(lines) - _NAMED} more jobs wait." if len(lines) > _NAMED else ""
+    who = "".join(f"{line}. " for line in lines[:_NAMED]).rstrip() or "The plan's next work cannot be released."
+    return f"Nothing can move. {who}{more} To go on, {', or '.join(waits.remedies())}."
