@@ -8,6 +8,7 @@ from fjsp_agv_scheduler.model.checker import check
 from fjsp_agv_scheduler.model.signals import AgvReport, TransportPlan
 from fjsp_agv_scheduler.sim.loop import ClosedLoop
 from fjsp_agv_scheduler.sim.world import World
+from fjsp_agv_scheduler.solver.api import repair
 
 from .rig import Yard
 
@@ -29,7 +30,7 @@ class RepairingLoop(ClosedLoop):
     """The solver only repairs, since the quality of the plan is not under test."""
 
     def _optimise(self, request):
-        return events.Optimised(request.request, request.warm_start)
+        return events.Optimised(request.request, repair(request.shop, request.situation, request.warm_start))
 
 
 class PlantYard(Yard):
@@ -49,6 +50,7 @@ class PlantYard(Yard):
     def pick(self, agv, job, station):
         super().pick(agv, job, station)
         self.world._stations[station].let_go(job)
+        self.world._settle()
 
     def drop(self, agv, station):
         super().drop(agv, station)

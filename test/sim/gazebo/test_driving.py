@@ -1,6 +1,7 @@
 """The bench's fleet manager under the real controller. Wheels that never slip stand in for Gazebo's physics."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from PIL import Image
@@ -99,6 +100,21 @@ def test_failed_transports_cancels_slowness_and_an_exit():
     ]
     record, _ = drive(case(exit="LU"), events)
     assert record.dropped == {"J3": "cancelled"}
+
+
+@pytest.mark.parametrize("wait_loaded", [False, True])
+def test_a_cell_with_one_place_at_each_machine_and_unlike_agvs_is_finished(wait_loaded):
+    machines = ["M1", "M2", "M3", "M4", "M5"]
+    stations = {name: {"places": 1, "docks": 1} for name in machines} | {"M6": {"places": 2, "store": True}}
+    routes = [("M1", "M2", "M3"), ("M2", "M1", "M3"), ("M1", "M3", "M2"), ("M1", "M2", "M4"), ("M2", "M1", "M5")]
+    jobs = [{"name": f"J{n}", "steps": [{name: 8} for name in route]} for n, route in enumerate(routes)]
+    agvs = [{"name": "AGV1", "speed": 0.5}, {"name": "AGV2", "speed": 1.5}, {"name": "AGV3", "carries": ["J1", "J2"]}]
+    cell = {"machines": machines, "stations": stations, "jobs": jobs, "agvs": agvs, "wait_loaded": wait_loaded}
+    shop = Shop.model_validate(case().model_dump() | cell | {"exit": "LU"})
+    record, frames = drive(shop, [{"at": 10, "machine_down": "M1", "duration": 15}, {"at": 30, "cancel_job": "J4"}])
+    assert len(record.operations) >= 12
+    fastest = [max(math.dist(a.poses[n][:2], b.poses[n][:2]) for a, b in pairwise(frames)) / PERIOD for n in (0, 1)]
+    assert fastest == pytest.approx([0.6, 1.8])
 
 
 def test_agvs_take_turns_at_the_charger():
