@@ -122,11 +122,13 @@ scheduler.launch.py: [shop, plc_config, fleet, fleet_config, journal, algorithm,
   params_file, namespace, respawn, log_level]
 plan tables: [resource, activity, job, product, step, from, to, start, end, setup, leave]
 dashboard status: [version, shop, seconds_per_unit, epoch, run_id, revision, now, expected_finish, finished, cancelled,
-  scrapped, optimising, machines, agvs, breaks, parts, replans, notices, health]
-dashboard status.machines: [name, state, job, queue, down_since, back_at, out, step, until, bars]
+  scrapped, optimising, machines, agvs, breaks, parts, replans, notices, health, stations, stores]
+dashboard status.machines: [name, state, job, queue, down_since, back_at, out, step, until, bars, manual]
 dashboard status.agvs: [name, state, job, queue, down_since, back_at, out, phase, station, destination, load, battery,
   bars]
-dashboard status.parts: [job, product, state, step, steps, station, agv, reason, due, expected_finish]
+dashboard status.parts: [job, product, state, step, steps, station, agv, reason, due, expected_finish, late]
+dashboard status.stations: [name, places, docks, store, parts, coming, filled, handover]
+dashboard status.stores: [name, tracks]
 dashboard status.replans: [time, reason, optimised, finish_before, finish_after, changes]
 dashboard status.notices: [time, level, topic, text]
 dashboard status.health: [name, level, message]

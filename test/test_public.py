@@ -113,6 +113,10 @@ def outputs():
     yield "dashboard status", status
     for key in ("machines", "agvs", "parts", "replans", "notices", "health"):
         yield f"dashboard status.{key}", status[key][0]
+    cell = fjsp_agv_scheduler.load_shop("example:cell")
+    status = document(cell, ClosedLoop(cell, algorithm="dispatch").status())
+    for key in ("stations", "stores"):
+        yield f"dashboard status.{key}", status[key][0]
 
 
 def surface():

@@ -167,7 +167,8 @@ class _Chart:
                 fades = faded and style.face is None
                 faces = [style.face or self._colour.get(bar.job, "#BBBBBB") for bar in chosen]
                 faces = [f + "70" if fades and not bar.critical else f for f, bar in zip(faces, chosen, strict=True)]
-                widths = [style.line if (bar.end - bar.start) * self._points_per_time > 3 else 0.0 for bar in chosen]
+                thin = 1 if kind in (Kind.DETOUR, Kind.CARRIED_OFF) else 3  # points; these two are known by their edge
+                widths = [style.line if (bar.end - bar.start) * self._points_per_time > thin else 0.0 for bar in chosen]
                 self._add(chosen, facecolors=faces, edgecolors=style.edge, hatch=style.hatch, linewidths=widths)
                 keys.append(legend_key(kind))
         critical = ((bar, bar.on_path or [(bar.start, bar.end)]) for bar in bars if bar.critical)

@@ -40,6 +40,17 @@ def fault(case, statuses):
     return statuses(case, [5, 15, 35], {"at": 12, "machine_down": "M2", "duration": 20})
 
 
+@pytest.fixture(scope="session")
+def cell():
+    return load_shop("example:cell")
+
+
+@pytest.fixture(scope="session")
+def scrapped(cell, statuses):
+    """The cell just after the part in its lathe has been scrapped."""
+    return statuses(cell, [30.1], {"at": 25, "abort": "Lathe", "duration": 5, "then": "scrap"})[0]
+
+
 @pytest.fixture(scope="module")
 def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.shops import generate_shop
+from fjsp_agv_scheduler.control.status import PartState, StationStatus
 from fjsp_agv_scheduler.model.shop import Shop
 from fjsp_agv_scheduler.model.signals import Health, Level
 from fjsp_agv_scheduler.report.dashboard.server import Dashboard
@@ -45,6 +46,7 @@ def test_it_follows_a_fault_and_the_recovery(page, dashboard, fault):
     expect(page.locator(".part")).to_have_count(len(fault[0].parts))
     expect(page.locator("#parts")).to_contain_text("carried on AGV1")
     assert page.evaluate(COUNT_PIXELS, OUTAGE) == 0
+    expect(page.locator("#stations-panel")).to_be_hidden()
 
     link = Health("plc server hall", Level.ERROR, "no answer")
     dashboard.publish(replace(fault[1], health=(*fault[1].health, link)))
@@ -99,6 +101,26 @@ def test_names_stay_text(page, statuses):
         page.locator(".lane").hover(position={"x": 300, "y": 20})
         expect(page.locator("#tip")).to_contain_text("operation: 0 to 3")
         assert page.locator("body script, img").count() == 0 and page.evaluate("window.ran") is None
+
+
+def test_a_cell_shows_each_place_its_sensors_and_its_store(page, cell, scrapped):
+    def station(name):
+        return page.locator("#stations li").filter(has=page.get_by_text(name, exact=True))
+
+    [job] = [part.job for part in scrapped.parts if part.state is PartState.ENDING]
+    with Dashboard(cell, clock=frozen) as dashboard:
+        dashboard.publish(scrapped)
+        page.goto(dashboard.url)
+        expect(station("Lathe").locator(".place")).to_have_text([f"✕ {job}"])
+        expect(lane(page, "Bench")).to_contain_text("manual")
+        expect(page.locator("#legend")).to_contain_text("carried off")
+
+        rack = StationStatus("Rack", 4, 1, True, parts=("<i>",), coming=("B",), filled=3, handover=False)
+        dashboard.publish(replace(scrapped, stations=(rack, replace(rack, name="Shelves", places=10**6))))
+        expect(station("Rack").locator(".place")).to_have_text(["<i>", "→ B", "?", ""])
+        expect(station("Rack")).to_contain_text("sensed: 3▲ no handover")
+        expect(station("Shelves")).to_contain_text("999997 free")
+        expect(lane(page, "Rack")).to_contain_text("1 of 4 filled")
 
 
 def test_a_run_on_the_real_clock_shows_times_of_day(page, case, fault):

@@ -104,8 +104,33 @@ def test_an_infinite_time_is_sent_as_null(case, fault):
     assert document(case, replace(fault[0], expected_finish=float("inf")))["expected_finish"] is None
 
 
-def test_the_manual_names_every_key(case, fault):
+def test_the_manual_names_every_key(case, fault, cell, scrapped):
     manual = set(re.findall(r"`(\w+)`", (Path(__file__).parents[3] / "docs/dashboard.md").read_text("utf-8")))
     shown = document(case, fault[1])
     rows = [shown[name][0] for name in ("machines", "agvs", "parts", "replans", "notices", "health")]
+    in_a_cell = document(cell, scrapped)
+    rows += [in_a_cell["stations"][0], in_a_cell["stores"][0]]
     assert {key for row in (shown, *rows) for key in row} <= manual
+
+
+def test_a_cell_shows_its_places_and_the_trip_that_carries_a_scrapped_part_off(cell, scrapped):
+    shown = document(cell, scrapped)
+    [job] = [part["job"] for part in shown["parts"] if part["state"] == "ending"]
+    lathe = next(row for row in shown["stations"] if row["name"] == "Lathe")
+    assert (lathe["places"], lathe["parts"]) == (1, (job,))
+    assert [bar[3] for row in shown["agvs"] for bar in row["bars"] if bar[0] == "carried_off"] == [job]
+    assert [row["name"] for row in shown["machines"] if row["manual"]] == ["Bench"]
+    assert bars(shown["machines"][2], "blocked")[0][0] == 25
+
+
+@pytest.mark.parametrize("end", [None, "In", "Out"])
+def test_a_cell_shows_orders_that_its_shop_file_does_not_know(cell, statuses, end):
+    shop = Shop.model_validate(cell.model_dump() | {"jobs": [], "exit": end})
+    orders = [{"at": 0, "new_job": {"name": f"N{n}", "product": "shaft", "due": 80}} for n in (1, 2, 3)]
+    for status in statuses(shop, [1, 90], *orders):
+        shown = document(shop, status)
+        last = shown["parts"][-1]
+        assert last["late"] == pytest.approx(last["expected_finish"] - 80) and len(shown["parts"]) == 3 - (
+            status.now > 1
+        )
+        assert bars(shown["machines"][3], "operation") and not bars(shown["machines"][3], "blocked")

@@ -11,10 +11,16 @@ const LABEL_INK = "#10161e";
 export const KINDS = {
   operation: { name: "operation", height: 0.7, layer: 1 },
   loaded: { name: "loaded", height: 0.54, layer: 1, round: true },
+  detour: { name: "detour", height: 0.54, layer: 1, hatch: "good", slants: [] },
+  carried_off: { name: "carried off", height: 0.54, layer: 1, hatch: "bad", slants: [1] },
+  waiting: { name: "waiting loaded", height: 0.54, layer: 1.5, fill: "panel", hatch: "quiet", slants: [0] },
   empty: { name: "empty", height: 0.12, layer: 0, fill: "quiet" },
   setup: { name: "setup", height: 0.7, layer: 0, fill: "panel", hatch: "quiet", slants: [1] },
   charge: { name: "charging", height: 0.54, layer: 1, fill: "panel", hatch: "good", slants: [0] },
   aborted: { name: "aborted", height: 0.7, layer: 1, hatch: "quiet", slants: [-1] },
+  blocked_place: { name: "blocked place", height: 0.12, shift: 0.42, layer: 0, hatch: "quiet", slants: [] },
+  blocked: { name: "blocked machine", height: 0.7, layer: 0, fill: "panel", hatch: "warn", slants: [0] },
+  stored: { name: "in store", height: 0.9, layer: 1 },
   maintenance: { name: "maintenance", height: 0.9, layer: 2, fill: null, hatch: "good", slants: [-1] },
   outage: { name: "outage", height: 0.9, layer: 2, fill: null, hatch: "bad", slants: [1, -1] },
 };
@@ -28,7 +34,7 @@ export function jobColour(job) {
 
 export function readTheme() {
   const style = getComputedStyle(document.documentElement);
-  const colours = ["page", "panel", "line", "ink", "quiet", "good", "bad"];
+  const colours = ["page", "panel", "line", "ink", "quiet", "good", "warn", "bad"];
   const theme = Object.fromEntries(colours.map((name) => [name, style.getPropertyValue(`--${name}`)]));
   return { ...theme, rem: parseFloat(style.fontSize), family: style.fontFamily };
 }
@@ -45,7 +51,7 @@ export function penFor(canvas, width, height) {
 
 export function drawBar(pen, theme, kind, colour, { left, right, middle, lane }) {
   const height = kind.height * lane;
-  const box = [left, middle - height / 2, Math.max(1, right - left), height];
+  const box = [left, middle + (kind.shift ?? 0) * lane - height / 2, Math.max(1, right - left), height];
   pen.fillStyle = theme[kind.fill] ?? colour;
   if (kind.fill !== null && box[2] < 4) pen.fillRect(...box);
   else if (kind.fill !== null) {

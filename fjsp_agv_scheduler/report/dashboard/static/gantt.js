@@ -1,4 +1,4 @@
-// The chart: one canvas over the rows of machines and AGVs, on which only what is in view is drawn.
+// The chart: one canvas over the rows of machines, stores and AGVs, on which only what is in view is drawn.
 
 import { KINDS, drawBar, drawLabel, jobColour, penFor, readTheme } from "./bars.js";
 import { byId, element, setChildren } from "./dom.js";
@@ -8,6 +8,12 @@ const PAST_SHARE = 0.25;
 const MARGIN = 0.015;
 const ZOOM = 1.6;
 const [canvas, lanes, tip] = ["gantt", "resources", "tip"].map(byId);
+
+/** A store's parts lie side by side, so each bar gains the middle and the height of its track, as shares of the row. */
+function onTrack(bars, index, { length }) {
+  const height = 0.9 / Math.max(2, length);
+  return bars.map((bar) => [...bar, (index - (length - 1) / 2) * height, height]);
+}
 
 export class Gantt {
   #status = null;
@@ -37,7 +43,8 @@ export class Gantt {
     if (status.run_id !== this.#status?.run_id) this.#chosen = {};
     this.#status = status;
     this.#times = times;
-    this.#rows = [...status.machines, ...status.agvs].map(({ bars }) =>
+    const stores = status.stores.map(({ tracks }) => ({ bars: tracks.flatMap(onTrack) }));
+    this.#rows = [...status.machines, ...stores, ...status.agvs].map(({ bars }) =>
       bars.filter(([kind]) => kind in KINDS).sort(([a], [b]) => KINDS[a].layer - KINDS[b].layer),
     );
     this.#measure();
@@ -98,8 +105,8 @@ export class Gantt {
     const time = this.#view.start + share * this.#view.span;
     const lines = bars
       .filter(([, start, end]) => start <= time && time <= end)
-      .map(([kind, start, end, , label]) =>
-        `${label} ${KINDS[kind].name}: ${this.#times.at(start)} to ${this.#times.at(end)}`.trim(),
+      .map(([kind, start, end, job, label]) =>
+        `${label || job} ${KINDS[kind].name}: ${this.#times.at(start)} to ${this.#times.at(end)}`.trim(),
       );
     tip.textContent = lines.join("\n");
     tip.hidden = !lines.length;
@@ -150,14 +157,15 @@ export class Gantt {
     pen.restore();
   }
 
-  #drawLane({ pen, theme, width, start, end, x }, bars, middle, lane) {
-    for (const [kind, from, to, job, label] of bars) {
+  #drawLane({ pen, theme, width, start, end, x }, bars, centre, height) {
+    for (const [kind, from, to, job, label, shift = 0, share = 1] of bars) {
       if (to < start || from > end) continue;
+      const [middle, lane] = [centre + shift * height, share * height];
       const place = { left: Math.max(x(from), -theme.rem), right: Math.min(x(to), width + theme.rem), middle, lane };
       const faded = this.#job !== null && job !== this.#job && KINDS[kind].layer < 2;
       pen.globalAlpha = faded ? 0.15 : 1;
       drawBar(pen, theme, KINDS[kind], job && jobColour(job), place);
-      if (job) drawLabel(pen, theme, label, job, place);
+      if (label && lane >= theme.rem * 0.8) drawLabel(pen, theme, label, job, place);
     }
   }
 

@@ -4,6 +4,7 @@ import { byId, setText } from "./dom.js";
 import { Feed } from "./feed.js";
 import { Gantt } from "./gantt.js";
 import * as panels from "./panels.js";
+import { showStations } from "./stations.js";
 import { Times, duration } from "./times.js";
 
 const LINK = {
@@ -27,6 +28,7 @@ function show(latest) {
     for (const panel of ["showTotals", "showResources", "showHealth", "showReplans", "showEvents"]) {
       panels[panel](status, times);
     }
+    showStations(status);
     gantt.show(status, times);
     if (chosenJob !== null && !status.parts.some((part) => part.job === chosenJob)) choose(null);
     showParts();

@@ -15,6 +15,7 @@ const STATES = {
   to_pickup: ["good", "▷ driving empty"],
   at_pickup: ["quiet", "◇ waiting"],
   carrying: ["good", "▶ carrying"],
+  store: ["quiet", "▤ store"],
   charging: ["good", "+ charging"],
 };
 const PART_TONES = { held: "bad", waiting: "warn", ending: "warn" };
@@ -23,20 +24,16 @@ const count = (number) => number.toLocaleString("en");
 const joined = (...texts) => texts.filter(Boolean).join(" · ");
 const backing = (tone) => (tone === "warn" || tone === "bad" ? `${tone}-back` : "");
 
-function lateness({ due, expected_finish }, now) {
-  return due === null ? 0 : Math.max(0, (expected_finish ?? now) - due);
-}
-
 export function showTotals(status, times) {
   const moment = (time) => (time === null ? "–" : `${times.at(time)} ${times.unit}`);
-  const late = status.parts.filter((part) => lateness(part, status.now) > 0).length;
-  const blocked = status.parts.filter((part) => part.state in PART_TONES).length;
+  const late = status.parts.filter((part) => part.late > 0).length;
+  const heldUp = status.parts.filter((part) => part.state in PART_TONES).length;
   const totals = [
     ["Time", moment(status.now)],
     ["Expected finish", moment(status.expected_finish)],
     ["Open jobs", count(status.parts.length)],
     ["Finished", count(status.finished)],
-    ["Blocked", count(blocked), blocked && "warn"],
+    ["Held up", count(heldUp), heldUp && "warn"],
     ["Running late", count(late), late && "bad"],
     status.cancelled && ["Cancelled", count(status.cancelled)],
     status.scrapped && ["Scrapped", count(status.scrapped)],
@@ -51,8 +48,16 @@ export function showResources(status, times) {
   const agvs = status.agvs.map((row) =>
     lane("agv", row, row.state === "available" ? row.phase : row.state, agvDetail(row, times)),
   );
-  setChildren(byId("resources"), [...machines, ...agvs]);
-  fitRows(machines.length + agvs.length);
+  const stores = status.stores.map((row) => storeLane(row, status.stations));
+  setChildren(byId("resources"), [...machines, ...stores, ...agvs]);
+  fitRows(machines.length + stores.length + agvs.length);
+}
+
+/** The depot has a row too while it serves as a store. */
+function storeLane(row, stations) {
+  const { parts, places } = stations.find(({ name, store }) => store && name === row.name) ?? {};
+  const detail = parts ? `${count(parts.length)}${places === null ? "" : ` of ${count(places)}`} filled` : "the depot";
+  return lane("store", row, "store", detail);
 }
 
 /** A large shop trades text size for rows, down to half. The figures are the style sheet's, in rem. */
@@ -78,7 +83,8 @@ function machineDetail(machine, times) {
   const { job, step, until, queue } = machine;
   const away = outage(machine, times);
   if (away) return joined(away, job && `holds ${job}`);
-  return joined(job && `${job}.${step}${until === null ? "" : ` until ${times.at(until)}`}`, `${queue} to come`);
+  const work = job && `${job}.${step}${until === null ? "" : ` until ${times.at(until)}`}`;
+  return joined(machine.manual && "manual", work, `${queue} to come`);
 }
 
 function agvDetail(agv, times) {
@@ -100,18 +106,19 @@ function placeOf({ state, station, agv }) {
 
 /** Those that need attention come first, since nobody scrolls a wall screen. */
 export function showParts(status, times, wanted, chosen) {
-  const urgency = (part) => ({ held: 3, waiting: 2, ending: 2 })[part.state] ?? Number(lateness(part, status.now) > 0);
+  const urgency = (part) => ({ held: 3, waiting: 2, ending: 2 })[part.state] ?? Number(part.late > 0);
   const text = (part) => `${part.job} ${part.product} ${placeOf(part)} ${part.state}`.toLowerCase();
   const found = status.parts.filter((part) => text(part).includes(wanted.trim().toLowerCase()));
   const shown = found.sort((a, b) => urgency(b) - urgency(a)).slice(0, MOST_PARTS);
   const all = status.parts.length;
   setText(byId("parts-count"), `${shown.length < all ? `${shown.length} of ` : ""}${count(all)} open`);
-  setChildren(byId("parts"), shown.map((part) => partCard(part, status.now, times, part.job === chosen)));
+  setChildren(byId("parts"), shown.map((part) => partCard(part, times, part.job === chosen)));
 }
 
-function partCard(part, now, times, chosen) {
-  const [late, tone] = [lateness(part, now), PART_TONES[part.state]];
-  const step = part.step > part.steps ? "to the exit" : `step ${part.step}/${part.steps}`;
+function partCard(part, times, chosen) {
+  const [late, tone] = [part.late, PART_TONES[part.state]];
+  const next = part.step > part.steps ? "to the exit" : `step ${part.step}/${part.steps}`;
+  const step = part.state === "ending" ? "" : next;
   const end = part.expected_finish === null ? "" : `ends ${times.at(part.expected_finish)}`;
   const line = (...children) => element("span", "", ...children);
   const card = element(
