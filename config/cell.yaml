@@ -1,4 +1,4 @@
-# A machining cell with one shift of work. docs/cell.md builds this file step by step.
+# A machining cell with one shift of work. docs/cell.md explains it.
 version: 1
 name: machining cell
 seconds_per_unit: 60  # times are in minutes
