@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from ..control.settings import ControlSettings
+from ..control.settings import ControlSettings, shop_as_planned
 from ..control.status import ShopStatus
 from ..fleet.adapters import find_adapter
 from ..formats.documents import load_document
@@ -13,6 +13,7 @@ from ..formats.files import resolve
 from ..formats.load import load_shop
 from ..journal.durable import DurableController
 from ..model.base import InputError
+from ..model.shop import Shop
 from ..model.signals import MachinePlan, Machines
 from ..plc.config import NO_PLCS, PlcConfig
 from ..plc.links import PlcLinks
@@ -22,6 +23,7 @@ from .clock import RunClock, Timebase
 from .loop import Loop
 from .settings import SchedulerSettings, moment_ns
 from .solver_process import SolverSettings
+from .solving import warm_up_repairs
 from .worker import SolverWorker
 
 _log = logging.getLogger(__name__)
@@ -49,7 +51,7 @@ class Run:
             controller = undo.enter_context(self._open_controller(read_ns()))
             self.timebase = Timebase(round(controller.epoch * 1e9), self.shop.seconds_per_unit)
             self.show = self._open_dashboard(undo, controller.epoch if real_time else None)
-            solver = SolverSettings(settings.algorithm, settings.threads or None, settings.seed)
+            solver = SolverSettings(settings.algorithm, settings.threads or None, settings.seed, self._as_planned())
             worker = SolverWorker(solver, timeout=settings.solver_timeout, wake=wake)
             undo.callback(worker.close)
             self.loop = Loop(controller, RunClock(read_ns, self.timebase, controller.now), worker, on_machine_plan)
@@ -68,6 +70,13 @@ class Run:
     def machines(self) -> Machines:
         """New links to the PLCs, not yet started."""
         return PlcLinks(self._plcs, self.shop, wake=self._wake)
+
+    def warm_up_repairs(self) -> None:
+        """Repairs run in this process. Call this once the solver's has left their kernels in the cache."""
+        warm_up_repairs(self._as_planned())
+
+    def _as_planned(self) -> Shop:
+        return shop_as_planned(self.shop, self._control_settings()).with_jobs(())
 
     def _read_plcs(self) -> PlcConfig:
         if self.settings.plc_config:

@@ -9,9 +9,13 @@ from multiprocessing.connection import Connection
 from queue import SimpleQueue
 
 from ..control.events import Optimise, Optimised, OptimiseFailed
+from ..model.features import features_of
+from ..model.shop import Shop
 
 STOP = "stop"
 """From the parent: end the search under way."""
+COMPILING = "compiling"
+"""To the parent: the request needs kernels that none before it did, so its time begins only with READY."""
 READY = "ready"
 """To the parent: compiled."""
 _NICENESS = 12
@@ -23,6 +27,8 @@ class SolverSettings:
     algorithm: str = "gaivns"
     threads: int | None = None
     seed: int = 0
+    shop: Shop | None = None
+    """The shop to compile for before the first request. Its jobs do not matter."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +45,29 @@ def serve(parent: Connection) -> None:
     stop = threading.Event()
     threading.Thread(target=_listen, args=(parent, requests, stop), daemon=True).start()
     logging.getLogger().addHandler(logging.NullHandler())  # The parent has told what this import has to tell.
-    from ..solver.api import solve, warm_up
+    from ..solver.api import solve
+    from .solving import Searches, expected_features, warm_up_repairs
 
     logging.getLogger().addHandler(_Forward(parent))
-    warm_up(settings.algorithm)
+    searches = Searches(settings.algorithm)
+    if shop := settings.shop:
+        for features in (features_of(shop), expected_features(shop)):
+            if not searches.is_warm(features):
+                searches.warm_up(features, shop)
+        warm_up_repairs(shop)  # The parent then finds these kernels in the cache.
     os.nice(_NICENESS)
     parent.send(READY)
     while request := requests.get():
         try:
+            features = features_of(request.shop, request.situation)
+            if not searches.is_warm(features):
+                parent.send(COMPILING)
+                searches.warm_up(features, request.shop)
+                parent.send(READY)
             plan = solve(
                 request.shop,
                 request.situation,
-                algorithm=settings.algorithm,
+                algorithm=searches.algorithm_for(features),
                 time_limit=request.seconds,
                 seed=settings.seed + request.request,
                 threads=settings.threads,

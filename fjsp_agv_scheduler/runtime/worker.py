@@ -18,7 +18,7 @@ from ..control.events import Optimise, Optimised, OptimiseFailed
 from ..model.signals import Health, Level
 from . import solver_process
 from .processes import child_environment, die_with_parent
-from .solver_process import READY, STOP, Remark, SolverSettings
+from .solver_process import COMPILING, READY, STOP, Remark, SolverSettings
 
 Answer = Optimised | OptimiseFailed
 _COMPILE_SECONDS = 900.0
@@ -99,13 +99,18 @@ class SolverWorker:
         if self._child and self.ready and self._next and not self._running:
             self._running, self._next = self._next, None
             self._child.send(self._running)
-            self._deadline = self._clock() + self._running.seconds + self._timeout
+            self._deadline = self._search_deadline()
+
+    def _search_deadline(self) -> float:
+        return self._clock() + self._running.seconds + self._timeout if self._running else math.inf
 
     def _take(self, message: object) -> list[Answer]:
         if isinstance(message, Remark):
             _log.log(message.level, "%s", message.text)
+        elif message == COMPILING:
+            self.ready, self._deadline = False, self._clock() + _COMPILE_SECONDS
         elif message == READY:
-            self.ready, self._deadline = True, math.inf
+            self.ready, self._deadline = True, self._search_deadline()
         elif isinstance(message, Answer):
             self._running, self._deadline, self.failures = None, math.inf, 0
             if isinstance(message, OptimiseFailed):

@@ -2,7 +2,10 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from contextlib import closing
+from dataclasses import replace
 from types import SimpleNamespace
 
 import psutil
@@ -15,7 +18,7 @@ from fjsp_agv_scheduler.model.plan import Plan
 from fjsp_agv_scheduler.model.signals import Level
 from fjsp_agv_scheduler.model.situation import Situation
 from fjsp_agv_scheduler.runtime.processes import child_environment
-from fjsp_agv_scheduler.runtime.solver_process import SolverSettings
+from fjsp_agv_scheduler.runtime.solver_process import COMPILING, SolverSettings
 from fjsp_agv_scheduler.runtime.worker import SolverWorker
 
 SHOP = load_shop("example:case")
@@ -82,6 +85,30 @@ def test_a_dead_or_hung_process_is_replaced(rig, worker, blow, word):
     assert worker.health().level is Level.WARN
     rig.now += 61
     assert worker.health().level is Level.OK
+
+
+def test_a_rule_that_comes_in_mid_run_is_compiled_without_being_taken_for_a_hang(caplog):
+    now, begun, ended = SimpleNamespace(seconds=0.0), threading.Event(), threading.Event()
+
+    def wake():
+        """Holds back what follows, so that the compiling lasts even where its result is in the cache."""
+        if COMPILING in worker._child.inbox.copy():
+            begun.set()
+            ended.wait(60)
+
+    settings = SolverSettings("ga", threads=1, shop=SHOP)
+    choosy = SHOP.model_copy(update={"agvs": (SHOP.agvs[0].model_copy(update={"carries": ()}), *SHOP.agvs[1:])})
+    with closing(SolverWorker(settings, timeout=10.0, clock=lambda: now.seconds, wake=wake)) as worker:
+        worker.submit(request(1))
+        assert until(worker.poll)[0].plan.algorithm == "ga" and not begun.is_set()
+        worker.submit(replace(request(2), shop=choosy))
+        assert begun.wait(600)
+        for now.seconds in (0.0, 600.0):
+            assert not worker.poll() and worker.health().message == "compiling"
+        ended.set()
+        (answer,) = until(worker.poll)
+    assert isinstance(answer, Optimised) and answer.plan.algorithm == "gaivns" and not check(choosy, answer.plan)
+    assert "ga does not model AGVs that carry only some products, so gaivns plans for those." in caplog.messages
 
 
 def test_a_process_that_cannot_start_is_tried_less_and_less_often(monkeypatch):
