@@ -100,15 +100,24 @@ TransportOutcome.msg: [string transport; uint8 result; string detail, uint8 RESU
 TransportPlan.msg: ['std_msgs/Header header; string run_id; uint64 revision; string reason; TransportSequence[]
     sequences']
 TransportSequence.msg: ['string agv; Transport[] transports']
+FleetPlan.msg: ['std_msgs/Header header; string run_id; uint64 revision; string reason; FleetSequence[] sequences']
+FleetSequence.msg: ['string agv; FleetTransport[] transports']
+FleetTransport.msg: [Transport transport; string product]
+StationStatus.msg: ['std_msgs/Header header; string run_id; StationView[] stations']
+StationView.msg: ['string station; uint32 places; uint32 docks; bool store; string[] parts; string[] coming; int32
+    filled -1; uint8 handover', uint32 UNLIMITED=0, int32 NOT_KNOWN=-1, uint8 HANDOVER_NOT_KNOWN=0,
+  uint8 HANDOVER_ALLOWED=1, uint8 HANDOVER_FORBIDDEN=2]
+ReportWork.srv: [string machine; uint8 work; string job; ---; Answer answer, uint8 WORK_STARTED=1,
+  uint8 WORK_FINISHED=2, uint8 WORK_ABORTED=3]
 CancelJob.srv: [string name; ---; Answer answer]
 Correct.srv: [uint8 action; string job; string station; uint32 step; string transport; ---; Answer answer, uint8
     ACTION_LOCATE_PART=1, uint8 ACTION_REDO_STEP=2, uint8 ACTION_SCRAP_JOB=3, uint8 ACTION_CONFIRM_DELIVERY=4, uint8
-    ACTION_ABANDON_TRANSPORT=5]
+    ACTION_ABANDON_TRANSPORT=5, uint8 ACTION_REMOVE_PART=6]
 Reschedule.srv: [string note; ---; Answer answer]
 SubmitJob.srv: ['string name; string product; JobStep[] steps; builtin_interfaces/Time release; builtin_interfaces/Time
     due; float64 priority 1.0; ---; Answer answer']
 topics and services: [fleet_status, transport_plan, machine_plan, shop_status, /diagnostics, /clock, submit_job,
-  cancel_job, reschedule, correct]
+  cancel_job, reschedule, correct, fleet_plan, station_status, report_work]
 parameters: [str shop, str plc_config, str fleet, str fleet_config, float fleet_silence, str journal, str time_zero,
   str algorithm, int threads, int seed, float solver_timeout, int dashboard_port, str dashboard_host, bool autostart,
   float control.first_optimise_seconds, float control.optimise_seconds, float control.optimise_period, float control.patience,

@@ -163,7 +163,7 @@ class PlantNode(Node):
         """Someone else may have called the scheduler's services, to cancel or scrap a job or to remove its part."""
         for part in status.parts:
             if part.state == part.STATE_ENDING:
-                self.world.drop_job(part.job, scrapped="scrapped" in part.reason)
+                self.world.drop_job(part.job, scrapped=part.reason.startswith("it is scrapped"))
         for row in status.endings:
             if row.ending != row.ENDING_FINISHED and row.job not in self._ended:
                 self._ended.add(row.job)

@@ -24,7 +24,6 @@ from ..model.signals import Health, Level, MachinePlan
 from ..runtime.loop import Links
 from ..runtime.run import Run
 from ..runtime.settings import SchedulerSettings
-from ..solver.api import warm_up
 from . import convert, parameters, process, requests, topics, views
 from .fleet_setup import NodeFleetSetup
 
@@ -56,6 +55,7 @@ class SchedulerNode(LifecycleNode):
 
         self._machine_plan = self.create_publisher(msg.MachinePlan, topics.MACHINE_PLAN, topics.LATCHED)
         self._shop_status = self.create_publisher(msg.ShopStatus, topics.SHOP_STATUS, topics.LATCHED)
+        self._station_status = self.create_publisher(msg.StationStatus, topics.STATION_STATUS, topics.LATCHED)
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, topics.STREAM)
         for name, kind in _SERVICES.items():
             self.create_service(kind, name, self._serve)
@@ -119,7 +119,8 @@ class SchedulerNode(LifecycleNode):
             self._run.loop.step()
         if not self._run.loop.worker.ready:
             raise RuntimeError(self._run.loop.worker.health().message)
-        _prepare_repairs()
+        self._run.warm_up_repairs()
+        _tune_interpreter()
         links, self._links = self._links or self._make_links(self._run), None
         self._run.loop.connect(links)
         self._active, self._starting = True, False
@@ -195,6 +196,7 @@ class SchedulerNode(LifecycleNode):
         if self._run and self._active:
             status = self._run.loop.status()
             self._shop_status.publish(views.shop_status(status, self._run.loop.endings, self._run.timebase))
+            self._station_status.publish(views.station_status(status, self._run.timebase))
             self._run.show(status)
             health = list(status.health)
         self._publish_diagnostics([self._health(), *health])
@@ -220,9 +222,8 @@ class SchedulerNode(LifecycleNode):
 
 
 @cache
-def _prepare_repairs() -> None:
-    """Repairs run in this process. The solver's has left their kernels in the cache."""
-    warm_up("dispatch")
+def _tune_interpreter() -> None:
+    """For quick repairs, once their kernels are loaded."""
     gc.freeze()  # Walking the compiler's objects would take a third of a large repair's time.
     gc.set_threshold(50_000)  # A plan is many small objects with no cycles among them.
     sys.setswitchinterval(0.001)  # The links' threads need many short turns while a repair runs.

@@ -8,7 +8,7 @@ from std_msgs.msg import Header
 
 from .. import msg
 from ..control.events import JobEnded
-from ..control.status import AgvStatus, MachineStatus, PartStatus, ShopStatus
+from ..control.status import AgvStatus, MachineStatus, PartStatus, ShopStatus, StationStatus
 from ..model.signals import Health
 from ..runtime.clock import Timebase
 from .convert import code, known, stamp
@@ -45,6 +45,26 @@ def shop_status(status: ShopStatus, endings: Iterable[JobEnded], timebase: Timeb
         finished=status.finished,
         cancelled=status.cancelled,
         scrapped=status.scrapped,
+    )
+
+
+def station_status(status: ShopStatus, timebase: Timebase) -> msg.StationStatus:
+    header = Header(stamp=stamp(status.now, timebase))
+    return msg.StationStatus(header=header, run_id=status.run_id, stations=[_station(row) for row in status.stations])
+
+
+def _station(station: StationStatus) -> msg.StationView:
+    view = msg.StationView
+    handover = {None: view.HANDOVER_NOT_KNOWN, True: view.HANDOVER_ALLOWED, False: view.HANDOVER_FORBIDDEN}
+    return view(
+        station=station.name,
+        places=station.places or view.UNLIMITED,
+        docks=station.docks or view.UNLIMITED,
+        store=station.store,
+        parts=list(station.parts),
+        coming=list(station.coming),
+        filled=view.NOT_KNOWN if station.filled is None else station.filled,
+        handover=handover[station.handover],
     )
 
 

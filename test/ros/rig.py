@@ -19,10 +19,11 @@ class Probe(Node):
     def __init__(self, namespace):
         super().__init__("probe", namespace=namespace)
         self.plans, self.machine_plans, self.statuses, self.log = [], [], [], []
-        self.health = {}
+        self.health, self.stations = {}, []
         self.create_subscription(msg.TransportPlan, topics.TRANSPORT_PLAN, self.plans.append, topics.LATCHED)
         self.create_subscription(msg.MachinePlan, topics.MACHINE_PLAN, self.machine_plans.append, topics.LATCHED)
         self.create_subscription(msg.ShopStatus, topics.SHOP_STATUS, self.statuses.append, topics.LATCHED)
+        self.create_subscription(msg.StationStatus, topics.STATION_STATUS, self._read_stations, topics.LATCHED)
         self.create_subscription(DiagnosticArray, "diagnostics", self._read_health, topics.STREAM)
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
@@ -69,6 +70,9 @@ class Probe(Node):
 
     def said(self, words):
         return sum(words in line for line in self.log)
+
+    def _read_stations(self, status):
+        self.stations = status.stations
 
     def _read_health(self, diagnostics):
         self.health.update({row.name.partition(": ")[2]: (row.level, row.message) for row in diagnostics.status})

@@ -96,7 +96,7 @@ def test_orders_and_corrections_are_taken_or_refused_with_the_reason(probe, star
         answer = probe.call(srv.SubmitJob, topics.SUBMIT_JOB, **fields).answer
         assert (answer.accepted, answer.code) == (False, Answer.CODE_REFUSED) and cause in answer.reason
     assert probe.call(srv.CancelJob, topics.CANCEL_JOB, name="X").answer.code == Answer.CODE_REFUSED
-    for action in range(7):
+    for action in range(8):
         answer = probe.call(srv.Correct, topics.CORRECT, action=action, job="X", transport="X").answer
         assert answer.code == Answer.CODE_REFUSED and answer.reason
     assert probe.fresh_status().revision == revision
