@@ -223,8 +223,7 @@ def _best_option(draft: Draft, job: int, freedom: int, stuck: int) -> int:
             continue
         end = operation_end(cell.problem, state.table, operation, option, arrived)
         if end < soonest and (
-            dropoff == state.part_station[job]
-            or not is_limited(cell, dropoff)
+            not is_limited(cell, dropoff)
             or count_stuck_after(cell, wishes.machine, state, draft.ledger, job, dropoff) <= stuck
         ):
             best, soonest = option, end
