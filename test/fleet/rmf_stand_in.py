@@ -71,8 +71,8 @@ class RmfStandIn:
     def __init__(self, shop, yard, check, fleet="agvs"):
         self.shop, self.yard, self._check, self.fleet = shop, yard, check, fleet
         self.robots = {agv.name: Robot(agv.name, agv.start or shop.depot) for agv in shop.agvs}
-        for agv, bay in shop.floor.parking.items() if shop.stations else ():
-            self.robots[agv].station = bay
+        for robot in self.robots.values() if shop.stations else ():
+            robot.station = shop.floor.parking[robot.name]
         self._waypoints = [*shop.station_names, *(shop.floor.parking.values() if shop.floor else ())]
         self._router = shop.floor and Router(shop.floor)
         self.latest_first = self.denies_cancels = False
