@@ -11,11 +11,13 @@ from ..control.settings import Assumption, ControlSettings
 from ..control.status import ShopStatus
 from ..journal.durable import DurableController
 from ..model.base import InputError
+from ..model.features import features_of
 from ..model.open_work import open_jobs
 from ..model.plan import Plan
 from ..model.shop import Shop
 from ..model.signals import AgvReport, Level, MachinePlan, MachineReport, StationReport, TransportPlan
 from ..runtime.settings import require_live_algorithm
+from ..runtime.solving import Searches
 from ..solver.algorithms import require_plannable
 from ..solver.api import repair, solve
 from .scenario import Scenario
@@ -75,7 +77,7 @@ class ClosedLoop:
         self.world = World(shop, scenario, seed=seed)
         self._settings = settings or settings_for(shop, scenario or Scenario())
         self.controller: Controller | DurableController = Controller(shop, repair, self._settings)
-        self._algorithm, self._seed, self._iterations = algorithm, seed, iterations
+        self._searches, self._seed, self._iterations = Searches(algorithm), seed, iterations
 
     def keep_journal(self, path: Path, stack: ExitStack) -> None:
         if path.exists() and path.stat().st_size:
@@ -149,12 +151,13 @@ class ClosedLoop:
             return [events.Notice(self.world.now, Level.WARN, events.Topic.JOB, f"Refused: {refusal}")]
 
     def _optimise(self, request: events.Optimise) -> events.Optimised:
+        algorithm = self._searches.algorithm_for(features_of(request.shop, request.situation))
         # The other algorithms end by themselves, after their published number of generations.
-        iterations = self._iterations or (_budget(request) if self._algorithm == "gaivns" else None)
+        iterations = self._iterations or (_budget(request) if algorithm == "gaivns" else None)
         plan = solve(
             request.shop,
             request.situation,
-            algorithm=self._algorithm,
+            algorithm=algorithm,
             iterations=iterations,
             seed=(self._seed + 7919 * request.request) % 2**63,
             threads=1,

@@ -125,6 +125,12 @@ def test_one_at_a_time_leaves_operators_no_choice_whatever_the_plans(seed, monke
     assert simulate(shop, scenario=scenario, settings=settings, seed=seed, iterations=300).waiting == ()
 
 
+def test_an_algorithm_without_places_still_runs_a_plant_that_is_fed_one_part_at_a_time():
+    shop = Shop.model_validate(SHOP)
+    record = loop.simulate(shop, Scenario(machines={"*": Behaviour(picks="random")}), algorithm="ga", iterations=200)
+    assert (check(shop, record), len(record.operations)) == ([], 2)
+
+
 def test_the_same_seed_gives_the_same_record(case):
     scenario = random_scenario(case, 3, noise=0.1)
     first, again, other = (simulate(case, scenario=scenario, seed=seed) for seed in (1, 1, 2))

@@ -264,13 +264,9 @@ def test_a_random_operator_follows_the_seed():
     assert len(durations) == 6 and all(0.8 <= duration <= 1.2 for duration in durations)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_no_orders_however_foolish_make_it_break_the_shops_rules(seed):
-    shop, rng = random_shop(seed), random.Random(seed)
-    scenario = random_scenario(shop, seed, horizon=80, cancels=1, slowdowns=1, aborts=3, failures=3, noise=seed % 2 / 4)
-    picks = {m: Behaviour(picks=rng.choice(["released", "planned", "arrival", "random"])) for m in shop.machine}
-    world = World(shop, scenario.model_copy(update={"machines": picks}), seed=seed)
-    jobs, place = [*shop.job, "NEW1"], {}
+def foolish_plans(world, rng, count):
+    """Sends this many random plans, and yields after each the time to go on to."""
+    shop, jobs, place = world.shop, [*world.shop.job, "NEW1"], {}
 
     def any_trip(name, load):
         job, dropoff = load or rng.choice(jobs), rng.choice(shop.station_names)
@@ -278,12 +274,22 @@ def test_no_orders_however_foolish_make_it_break_the_shops_rules(seed):
             return order(name, "", 0, "", rng.choice(shop.charging_stations), charge_to=rng.uniform(50, 100))
         return order(name, job, 1, place.get(job, "LU"), dropoff, on_board=bool(load))
 
-    for revision in range(150):
+    for revision in range(count):
         place |= {trip.job: trip.dropoff for trip in world.record().transports}
         trips = {agv.agv: (any_trip(f"{agv.agv}-{revision}", agv.load),) for agv in world.agv_reports()}
         world.send(TransportPlan("run", revision, "", trips))
         job = rng.choice(jobs)
         release(world, job, world.next_step(job) or 1, place.get(job, rng.choice(list(shop.machine))))
-        world.advance(world.now + rng.choice([0, 0.5, 3, 7]))
+        yield world.now + rng.choice([0, 0.5, 3, 7])
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_orders_however_foolish_make_it_break_the_shops_rules(seed):
+    shop, rng = random_shop(seed), random.Random(seed)
+    scenario = random_scenario(shop, seed, horizon=80, cancels=1, slowdowns=1, aborts=3, failures=3, noise=seed % 2 / 4)
+    picks = {m: Behaviour(picks=rng.choice(["released", "planned", "arrival", "random"])) for m in shop.machine}
+    world = World(shop, scenario.model_copy(update={"machines": picks}), seed=seed)
+    for until in foolish_plans(world, rng, 150):
+        world.advance(until)
     record = run(world)
     assert record.operations or record.transports

@@ -12,7 +12,7 @@ from fjsp_agv_scheduler.sim.scenario import Scenario
 from fjsp_agv_scheduler.sim.world import ManualWork, PartRemoved, World
 
 from .random_shops import random_cell
-from .test_world import order, release, run, spans
+from .test_world import foolish_plans, order, release, run, spans
 
 CELL = {
     "machines": ["M1", "M2"],
@@ -117,8 +117,9 @@ def test_a_failed_transport_gives_up_its_place_and_dock(at):
     assert (world.parts_at("M1"), world.parts_at("M2"), world.refused_deliveries) == (("J2",), ("J1",), 1)
 
 
-def test_a_part_shows_as_the_load_once_its_place_is_free_and_stays_there_if_the_loading_fails():
-    world = cell({"at": 10.5, "fail": "A"}, stations={"M1": {"places": 1, "docks": 1}, "M2": {"places": 1}})
+@pytest.mark.parametrize("places", [1, None])
+def test_a_part_shows_as_the_load_once_its_place_is_free_and_stays_there_if_the_loading_fails(places):
+    world = cell({"at": 10.5, "fail": "A"}, stations={"M1": {"places": places, "docks": 1}, "M2": {"places": 1}})
     send(world, A=[order("t1")])
     seen = []
     for start, name in (10, "t2"), (20, "t3"):
@@ -213,20 +214,7 @@ def test_no_transports_however_foolish_overfill_a_station(seed):
     shop, rng = random_cell(seed), random.Random(seed)
     troubles = dict.fromkeys(["cancels", "removals", "slowdowns", "closed_handovers", "foreign_parts", "failures"], 2)
     world = World(shop, random_scenario(shop, seed, horizon=80, aborts=3, noise=seed % 2 / 4, **troubles), seed=seed)
-    jobs, place = [*shop.job, "NEW1"], {}
-
-    def any_trip(name, load):
-        job, dropoff = load or rng.choice(jobs), rng.choice(shop.station_names)
-        if rng.random() < 0.15:
-            return order(name, "", 0, "", rng.choice(shop.charging_stations), charge_to=rng.uniform(50, 100))
-        return order(name, job, 1, place.get(job, "LU"), dropoff, on_board=bool(load))
-
-    for revision in range(100):
-        place |= {trip.job: trip.dropoff for trip in world.record().transports}
-        send(world, **{agv.agv: [any_trip(f"{agv.agv}-{revision}", agv.load)] for agv in world.agv_reports()})
-        job = rng.choice(jobs)
-        release(world, job, world.next_step(job) or 1, place.get(job, rng.choice(list(shop.machine))))
-        until = world.now + rng.choice([0, 0.5, 3, 7])
+    for until in foolish_plans(world, rng, 100):
         while world.now < until:
             world.advance(min(until, world.next_event()))
             assert all(report.filled <= shop.places.get(report.station, math.inf) for report in counted(world))

@@ -31,9 +31,8 @@ class SimulatedAgv(Resource):
         self._loading = False
 
     def report(self) -> AgvReport:
-        # The scheduler takes the load as the sign that the part's place is free, so it must not show sooner.
-        fills_place = self._loading and self._station in self.around.shop.places
-        load = None if fills_place else self.around.parts.load_of(self.name)
+        # The scheduler takes the load as the sign that the part has left its place, so it must not show sooner.
+        load = None if self._loading else self.around.parts.load_of(self.name)
         return AgvReport(
             self.name,
             AgvState.DOWN if self.down else AgvState.AVAILABLE,
