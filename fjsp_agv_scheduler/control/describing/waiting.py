@@ -56,6 +56,8 @@ class Waits:
         state = self._state
         if part.machine:
             return outside_the_plan or f"{part.machine} is still working on it"
+        if part.agv and not outside_the_plan:
+            return f"{part.agv} is carrying its part"
         if not jobs.must_be_carried_off(state, part, part.station, part.step):
             return outside_the_plan or "a transport for it is still open"
         if jobs.is_left_to_people(state, part) or outside_the_plan:
@@ -65,12 +67,11 @@ class Waits:
     def remedies(self) -> list[str]:
         state, parts = self._state, self._state.parts.values()
         out = [*sorted(self._out), *(name for name, agv in state.agvs.items() if not state.is_usable(agv))]
+        in_the_way = [part.name for part in parts if part.given_up and part.station]
         options = {
             "bring back {}": out,
             "settle the hold on {}": [part.name for part in parts if part.held],
-            "take away the part of {} and say that it is gone": [
-                part.name for part in parts if part.given_up and not part.agv
-            ],
+            "take away the part of {} and say that it is gone": in_the_way,
             "clear the unknown part from {}": [name for name, sensors in state.sensors.items() if sensors.foreign],
             "restore the handover at {}": [name for name, sensors in state.sensors.items() if sensors.shut],
         }

@@ -76,12 +76,13 @@ def remove(state: State, request: RemovePart) -> None:
     part = open_part(state, request.job)
     if not part.given_up:
         raise Refused(f"job {part.name!r} is neither cancelled nor scrapped")
+    if part.gone:
+        raise Duplicate(f"the part of {part.name!r} is already gone")
     _require_off_any_errand(state, part)
 
     _take_off_agvs(state, part)
     _take_out_of_machine(state, part)
-    if part.at is not None:
-        part.lose(state.now)
+    part.lose(state.now)
     state.outbox.tell(Topic.JOB, f"An operator says that the part of {part.name} is gone.")
     state.agenda.replan(f"{part.name} is gone", urgent=True)
     jobs.end_if_over(state, part)

@@ -33,6 +33,8 @@ def give_up(state: State, part: Part, ending: Ending) -> None:
     part.forget_failures()
     state.agenda.replan(f"{part.name} is {ending.value}")
     end_if_over(state, part)
+    if part.name in state.parts:
+        state.outbox.tell(Topic.JOB, f"{part.name} is given up as {ending.value}, and ends once it is out of the way.")
 
 
 def end_if_over(state: State, part: Part) -> None:
