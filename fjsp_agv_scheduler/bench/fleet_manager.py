@@ -12,6 +12,8 @@ from ..runtime.clock import Timebase
 
 
 class FleetPort:
+    """Calls `on_plan` with each plan, whose transports have their products."""
+
     def __init__(self, node: Node, timebase: Timebase, on_plan: Callable[[TransportPlan], None]) -> None:
         self._node, self._timebase = node, timebase
         self._publisher = node.create_publisher(msg.FleetStatus, topics.FLEET_STATUS, topics.STREAM)

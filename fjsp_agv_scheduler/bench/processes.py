@@ -34,6 +34,7 @@ def write_parameters(file: Path, parameters: Parameters) -> Path:
 
 
 def require_ros() -> None:
+    """Raises `BenchError` unless a child process can import ROS 2 and our messages."""
     probe = [sys.executable, "-c", "import rclpy, fjsp_agv_scheduler.msg"]
     if subprocess.run(probe, env=child_environment(), capture_output=True).returncode:
         raise BenchError(

@@ -43,6 +43,7 @@ async def bind(browser: Browser, config: MachineConfig) -> Binding:
 
 
 async def find_variables(browser: Browser, named: dict[str, str]) -> dict[str, ua.NodeId]:
+    """The node of each role's address. Raises `PlcError` where one is missing or is no variable."""
     nodes = {text: await browser.resolve(text) for text in named.values()}
     await _require(browser, nodes, ua.NodeClass.Variable)
     return {role: nodes[text] for role, text in named.items()}

@@ -45,6 +45,7 @@ def first_certificate(data: bytes) -> x509.Certificate:
 
 
 def load_certificate(path: Path) -> x509.Certificate:
+    """From a DER or PEM file."""
     data = _read_encoded(path)
     try:
         return first_certificate(data)
@@ -53,6 +54,7 @@ def load_certificate(path: Path) -> x509.Certificate:
 
 
 def load_pair(certificate: Path, key: Path, password: str | None) -> tuple[x509.Certificate, RSAPrivateKey]:
+    """A certificate and its private key, each from a DER or PEM file."""
     public, data = load_certificate(certificate), _read_encoded(key)
     load = serialization.load_pem_private_key if b"-----BEGIN" in data else serialization.load_der_private_key
     try:
@@ -82,6 +84,7 @@ def alternative_names(certificate: x509.Certificate, *kinds: type) -> list[str]:
 
 
 def is_current(certificate: x509.Certificate) -> bool:
+    """Whether it is valid now, by our clock."""
     return certificate.not_valid_before_utc <= datetime.now(timezone.utc) <= certificate.not_valid_after_utc
 
 
@@ -113,6 +116,7 @@ def _host_name(host: str) -> x509.GeneralName:
 
 
 def write_new(path: Path, data: bytes, mode: int = 0o644) -> None:
+    """Raises `InputError` rather than replace a file."""
     if os.path.lexists(path):
         raise InputError(f"{path}: it exists already; move it away first")
     try:

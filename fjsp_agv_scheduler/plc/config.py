@@ -114,6 +114,8 @@ class ServerConfig(Section):
 
 
 class PlcConfig(Section):
+    """A whole PLC file."""
+
     version: Literal[1] = 1
     servers: tuple[ServerConfig, ...] = Field(min_length=1, max_length=MAX_MACHINES)
 

@@ -41,6 +41,7 @@ class Findings:
 
 
 async def fetch_certificate(url: str) -> x509.Certificate:
+    """The certificate that the server shows, not yet verified."""
     guard_library_log()
     endpoints = await Client(url).connect_and_get_server_endpoints()
     if not (secure := [one for one in endpoints if one.SecurityMode != ua.MessageSecurityMode.None_]):
@@ -49,6 +50,7 @@ async def fetch_certificate(url: str) -> x509.Certificate:
 
 
 async def discover(server: ServerConfig) -> Findings:
+    """Browse the server for machines of a companion model, and for tags that may show a state."""
     session = Session(server)
     try:
         await session.open()

@@ -177,6 +177,7 @@ Dispatcher = TagDispatcher | OrderDispatcher
 
 
 def dispatcher_for(session: Session, machine: Machine, binding: Binding) -> Dispatcher | None:
+    """None for a machine to which nothing is written."""
     if machine.config.dispatch:
         return TagDispatcher(session, machine.config.dispatch)
     return OrderDispatcher(session, binding.job_control) if binding.job_control else None

@@ -25,10 +25,12 @@ class Refusal(PlcError):
 
 
 def status_name(code: int) -> str:
+    """The standard's name for a status code, without its flag bits."""
     return str(ua.StatusCode(ua.UInt32(code & 0xFFFF0000)).name)
 
 
 def explain(error: BaseException) -> str:
+    """The cause in a few words, for a health message."""
     if isinstance(error, PlcError):
         return str(error)
     if isinstance(error, ua.UaStatusCodeError):

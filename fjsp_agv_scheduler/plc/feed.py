@@ -37,6 +37,8 @@ class _Followed:
 
 
 class Feed:
+    """Follows each source by subscription, and polls those for which that fails."""
+
     def __init__(self, session: Session, server: ServerConfig) -> None:
         self._session, self._server = session, server
         self._followed: list[_Followed] = []

@@ -73,10 +73,12 @@ def _prefix(run_id: str) -> str:
 
 
 def order_id(run_id: str, job: str, step: int) -> str:
+    """The id of our job order for this operation."""
     return f"{_prefix(run_id)}{job}:{step}"
 
 
 def operation_of(order: str) -> OperationRef | None:
+    """The operation that a job order's id names. None for an id that is not ours."""
     match = _OUR_ID.fullmatch(order)
     return OperationRef(match["job"], int(match["step"])) if match else None
 

@@ -12,6 +12,8 @@ from .values import Bad, Values
 
 
 class Machine(Source[MachineReport]):
+    """A source that also knows which job it is to be given next."""
+
     def __init__(
         self, name: str, config: MachineConfig, seconds_per_unit: float, emit: Callable[[MachineReport], None]
     ) -> None:

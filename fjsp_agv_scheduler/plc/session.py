@@ -26,6 +26,7 @@ def is_good(status: ua.StatusCode | None) -> bool:
 
 
 def content(value: ua.DataValue) -> Any:
+    """The plain value, or None where its quality is not good."""
     return value.Value.Value if value.Value and is_good(value.StatusCode) else None
 
 

@@ -14,6 +14,7 @@ Path = tuple[BrowseName, ...]
 
 
 def path(namespace: int | str, names: str) -> Path:
+    """Browse names, written with slashes between them, that all lie in one namespace."""
     return tuple(BrowseName(namespace, name) for name in names.split("/"))
 
 

@@ -45,14 +45,17 @@ def nanoseconds(time: Time) -> int:
 
 
 def time_from(time: Time, timebase: Timebase) -> float:
+    """A stamp as a time of the run, in the shop's unit."""
     return timebase.time(nanoseconds(time))
 
 
 def code(kind: Any, prefix: str, value: Enum) -> int:
+    """The constant `PREFIX_NAME` of the message type `kind`."""
     return int(getattr(kind, f"{prefix}_{value.name}"))
 
 
 def value_from(kind: Any, prefix: str, values: type[_Value], number: int) -> _Value:
+    """The reverse of `code`. Raises `ValueError` for a number that is no such constant."""
     for value in values:
         if code(kind, prefix, value) == number:
             return value
@@ -60,6 +63,7 @@ def value_from(kind: Any, prefix: str, values: type[_Value], number: int) -> _Va
 
 
 def transport_plan(plan: TransportPlan, now: Time, timebase: Timebase) -> msg.TransportPlan:
+    """The message for `transport_plan`."""
     stamped = _stamper(timebase)
     sequences = [
         msg.TransportSequence(agv=agv, transports=[_transport(order, stamped) for order in orders])
@@ -102,6 +106,7 @@ def fleet_plan(plan: TransportPlan, message: msg.TransportPlan) -> msg.FleetPlan
 
 
 def transport_plan_from(plan: msg.FleetPlan, timebase: Timebase) -> TransportPlan:
+    """The plan as a fleet manager reads it, with the products."""
     sequences = {
         row.agv: tuple(_transport_from(each.transport, each.product, timebase) for each in row.transports)
         for row in plan.sequences
@@ -129,6 +134,7 @@ def _transport_from(transport: msg.Transport, product: str, timebase: Timebase) 
 
 
 def machine_plan(plan: MachinePlan, now: Time, timebase: Timebase) -> msg.MachinePlan:
+    """The message for `machine_plan`."""
     stamped = _stamper(timebase)
     sequences = [
         msg.OperationSequence(machine=machine, operations=[_operation(order, stamped) for order in orders])
@@ -150,6 +156,7 @@ def _operation(order: OperationOrder, stamped: Callable[[float], Time]) -> msg.O
 
 
 def machine_plan_from(plan: msg.MachinePlan, timebase: Timebase) -> MachinePlan:
+    """The plan as a machine's screen reads it."""
     sequences = {row.machine: tuple(_operation_from(o, timebase) for o in row.operations) for row in plan.sequences}
     return MachinePlan(plan.run_id, plan.revision, sequences)
 
@@ -160,6 +167,7 @@ def _operation_from(row: msg.Operation, timebase: Timebase) -> OperationOrder:
 
 
 def fleet_status(reports: Iterable[AgvReport], now: Time, timebase: Timebase) -> msg.FleetStatus:
+    """The message that a fleet manager sends on `fleet_status`."""
     return msg.FleetStatus(header=Header(stamp=now), agvs=[_agv_status(report, timebase) for report in reports])
 
 
@@ -185,6 +193,7 @@ def _agv_status(report: AgvReport, timebase: Timebase) -> msg.AgvStatus:
 
 
 def known(value: float | None, scale: float = 1.0) -> float:
+    """An optional amount as a message's field, where None is NOT_KNOWN."""
     return float(msg.AgvStatus.NOT_KNOWN if value is None else value * scale)
 
 

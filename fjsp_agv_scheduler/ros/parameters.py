@@ -25,6 +25,7 @@ def fields(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, Any,
 
 
 def declare(node: Node, model: type[BaseModel]) -> None:
+    """Declare each field as a parameter, and warn of given parameters that are none of them."""
     # The model checks the types, so that 5 serves for 5.0 and a wrong value gets a message, not a traceback.
     for name, default, description in fields(model):
         node.declare_parameter(name, default, ParameterDescriptor(description=description, dynamic_typing=True))

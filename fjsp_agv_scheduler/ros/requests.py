@@ -13,6 +13,7 @@ from .convert import nanoseconds, stamp, time_from, value_from
 
 
 def submit_job(job: Job, timebase: Timebase) -> srv.SubmitJob.Request:
+    """The request that orders this job."""
     return srv.SubmitJob.Request(
         name=job.name,
         product=job.product or "",
@@ -49,6 +50,7 @@ def _step_from(step: msg.JobStep, number: int, timebase: Timebase) -> dict[str, 
 
 
 def event_from(request: Any, timebase: Timebase) -> events.Request:
+    """A request of any of our services, for the controller. Raises `InputError`."""
     match request:
         case srv.SubmitJob.Request():
             return events.SubmitJobs((job_from(request, timebase),))
@@ -88,6 +90,7 @@ def _correction_from(request: srv.Correct.Request) -> events.Request:
 
 
 def answer(refusal: InputError | None) -> msg.Answer:
+    """The answer to a request that raised `refusal`, or with None was accepted."""
     if refusal is None:
         return msg.Answer(accepted=True, code=msg.Answer.CODE_ACCEPTED)
     codes = {events.Duplicate: msg.Answer.CODE_DUPLICATE, events.TryLater: msg.Answer.CODE_TRY_LATER}

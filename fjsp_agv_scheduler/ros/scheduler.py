@@ -41,6 +41,8 @@ _log = logging.getLogger(__package__)  # `__name__` is not ours under `python -m
 
 
 class SchedulerNode(LifecycleNode):
+    """Holds one `Run` from configure to cleanup, and steps its loop on the executor's thread."""
+
     def __init__(self, end: process.Exit, **options: Any) -> None:
         super().__init__("scheduler", **options)
         self._end = end

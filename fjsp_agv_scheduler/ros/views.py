@@ -15,6 +15,7 @@ from .convert import code, known, stamp
 
 
 def diagnostics(health: Iterable[Health], now: Time, node: str, shop: str) -> DiagnosticArray:
+    """One row for each health entry, named after the node."""
     rows = [
         DiagnosticStatus(
             level=getattr(DiagnosticStatus, item.level.name),
@@ -28,6 +29,7 @@ def diagnostics(health: Iterable[Health], now: Time, node: str, shop: str) -> Di
 
 
 def shop_status(status: ShopStatus, endings: Iterable[JobEnded], timebase: Timebase) -> msg.ShopStatus:
+    """The message for `shop_status`."""
     return msg.ShopStatus(
         header=Header(stamp=stamp(status.now, timebase)),
         run_id=status.run_id,
@@ -49,6 +51,7 @@ def shop_status(status: ShopStatus, endings: Iterable[JobEnded], timebase: Timeb
 
 
 def station_status(status: ShopStatus, timebase: Timebase) -> msg.StationStatus:
+    """The message for `station_status`."""
     header = Header(stamp=stamp(status.now, timebase))
     return msg.StationStatus(header=header, run_id=status.run_id, stations=[_station(row) for row in status.stations])
 

@@ -19,6 +19,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Links:
+    """The two connections to the plant."""
+
     machines: Machines
     fleet: Fleet
 

@@ -17,6 +17,7 @@ def _given(path: str) -> str:
 
 
 def require_live_algorithm(algorithm: str) -> str:
+    """Raises `InputError` unless this algorithm can plan from any situation."""
     live = [name for name in ALGORITHMS if name != "milp"]
     if algorithm not in live:
         cause = "milp plans only from time zero" if algorithm == "milp" else f"unknown algorithm {algorithm!r}"

@@ -40,6 +40,7 @@ class Remark:
 
 
 def serve(parent: Connection) -> None:
+    """The first message is the `SolverSettings`. Each later one is an `Optimise` or STOP."""
     settings: SolverSettings = parent.recv()
     requests: SimpleQueue[Optimise] = SimpleQueue()
     stop = threading.Event()

@@ -72,6 +72,7 @@ def run_gazebo(
 
 
 def describe(shop: Shop, record: Plan, trace: Trace) -> list[str]:
+    """Sentences on how close the AGVs came, and how the driven run differs from the first plan."""
     lines = []
     if approach := closest_approach(trace.frames):
         one, other = (shop.agvs[index].name for index in approach.agvs)
