@@ -17,7 +17,7 @@ from fjsp_agv_scheduler.sim.random_scenario import random_scenario
 
 POLICIES = {
     "Closed loop": ("gaivns", ControlSettings()),
-    "The first plan's order, repaired only": ("gaivns", ControlSettings(keep_first_order=True)),
+    "The first plan's sequence, repaired only": ("gaivns", ControlSettings(keep_first_order=True)),
     "Dispatch rule": ("dispatch", ControlSettings()),
 }
 

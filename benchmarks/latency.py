@@ -31,7 +31,14 @@ from fjsp_agv_scheduler.ros import convert, process, topics
 from fjsp_agv_scheduler.runtime.clock import Timebase
 from fjsp_agv_scheduler.sim.scenario import Scenario
 
-SIZES = {"baseline": (20, 4, 2), "plant": (500, 20, 10), "tenfold": (5000, 200, 100)}
+SIZES = {
+    "baseline": (20, 4, 2, None),
+    "plant": (500, 20, 10, None),
+    "one-place": (500, 20, 10, 1),
+    "two-places": (500, 20, 10, 2),
+    "tenfold": (5000, 200, 100, None),
+}
+"""Operations, machines, AGVs, and the places at each machine."""
 PATIENCE_SECONDS = 600
 
 
@@ -88,6 +95,12 @@ def tell(line: str) -> None:
         print(line, file=sys.stderr)
 
 
+def shop_of(operations: int, machines: int, agvs: int, places: int | None) -> Shop:
+    shop = generate_shop(operations, machines, agvs)
+    stations = {name: {"places": places, "docks": 1} for name in shop.machine if places}
+    return Shop.model_validate(shop.model_dump() | {"stations": stations})
+
+
 def measure(shop: Shop, algorithm: str, faults: int, folder: Path) -> list[float]:
     chance, setup, seconds = random.Random(0), prepare(folder, shop, Scenario(), speed=1.0), []
     quiet = {"control.fleet_timeout": 1e6, "control.unknown_grace": 1e6, "fleet_silence": 1e6, "use_sim_time": False}
@@ -122,12 +135,14 @@ def main() -> None:
     arguments = parser.parse_args()
     os.environ.update(loopback_environment())
     rclpy.init(args=[])
-    print("| Open operations | Machines | AGVs | Median, ms | p95, ms | Longest, ms |\n|---|---|---|---|---|---|")
+    print(
+        "| Open operations | Machines | AGVs | Places | Median, ms | p95, ms | Longest, ms |\n|---|---|---|---|---|---|---|"
+    )
     for name in arguments.sizes:
         with tempfile.TemporaryDirectory() as folder:
-            seconds = measure(generate_shop(*SIZES[name]), arguments.algorithm, arguments.faults, Path(folder))
+            seconds = measure(shop_of(*SIZES[name]), arguments.algorithm, arguments.faults, Path(folder))
         cells = [*SIZES[name], *(round(1000 * value) for value in np.percentile(seconds, [50, 95, 100]))]
-        print("| " + " | ".join(f"{cell:,}" for cell in cells) + " |", flush=True)
+        print("| " + " | ".join("unlimited" if cell is None else f"{cell:,}" for cell in cells) + " |", flush=True)
     rclpy.shutdown()
 
 

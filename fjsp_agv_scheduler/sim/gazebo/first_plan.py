@@ -1,5 +1,6 @@
 """The plan on which the first AGV set off, pieced together from what the scheduler told the plant."""
 
+from ...model.objective import makespan_of
 from ...model.plan import Operation, Plan, Transport
 from ...model.shop import Shop
 from ...model.signals import MachinePlan, TransportOrder, TransportPlan
@@ -28,7 +29,7 @@ class FirstPlan:
             for order in orders
         )
         transports = tuple(row for agv, orders in self._transports.sequences.items() for row in self._rows(agv, orders))
-        makespan = max((row.end for rows in (operations, transports) for row in rows), default=0.0)
+        makespan = makespan_of(self._shop, operations, (row for row in transports if row.job in self._shop.job))
         return Plan(makespan=makespan, operations=operations, transports=transports)
 
     def _rows(self, agv: str, orders: tuple[TransportOrder, ...]) -> list[Transport]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ...model.objective import makespan_of
 from ...model.plan import Operation, Plan, Transport
 from ...model.shop import Job, Shop
 
@@ -99,9 +100,8 @@ def earliest_plan(shop: Shop, decisions: Decisions) -> Plan | None:
             for task in queue:
                 time_operation(task)
         if earlier == (operations, trips):
-            ends = [row.end for row in operations.values()] + [row.end for row in trips.values()]
             return Plan(
-                makespan=max(ends, default=0.0),
+                makespan=makespan_of(shop, operations.values(), trips.values()),
                 operations=tuple(sorted(operations.values(), key=lambda row: (row.start, row.end))),
                 transports=tuple(sorted(trips.values(), key=lambda row: (row.start, row.end))),
             )
