@@ -135,9 +135,7 @@ def main() -> None:
     arguments = parser.parse_args()
     os.environ.update(loopback_environment())
     rclpy.init(args=[])
-    print(
-        "| Open operations | Machines | AGVs | Places | Median, ms | p95, ms | Longest, ms |\n|---|---|---|---|---|---|---|"
-    )
+    print("| Open operations | Machines | AGVs | Places | Median, ms | p95, ms | Longest, ms |\n|" + "---|" * 7)
     for name in arguments.sizes:
         with tempfile.TemporaryDirectory() as folder:
             seconds = measure(shop_of(*SIZES[name]), arguments.algorithm, arguments.faults, Path(folder))

@@ -80,7 +80,9 @@ def test_any_sequence_of_events_is_survived(seed):
         assert rig.health("plan").level is Level.OK, rig.health("plan").message
         assert (rig.controller.wake_at() or 1e18) > rig.now
         for part in state.parts.values():
-            assert part.station or part.held or part.gone or state.agvs[part.agv].job == part.name, "lost without a word"
+            assert part.station or part.held or part.gone or state.agvs[part.agv].job == part.name, (
+                "lost without a word"
+            )
             assert part.machine is None or state.machines[part.machine].running.job == part.name
             carried = any(order.job == part.name for _, order in state.transports())
             at_end = not part.options and shop.exit in (None, part.station) and not part.held
