@@ -277,7 +277,8 @@ class Trial:
         assert not (orders.keys() - self.released.keys()) & self.ever_released, "an id has come back"
         self.released = released
         self.ever_released |= released.keys()
-        may_load = [(order.job, order.step) for _, order in released.values() if order.job and order.part_ready]
+        # A transport that has handed its part over may still be open when the part goes on, for the same step.
+        may_load = [(o.job, o.step, o.pickup) for _, o in released.values() if o.job and o.part_ready]
         assert len(may_load) == len(set(may_load)), "two AGVs may take one part"
         self.check_places()
 
