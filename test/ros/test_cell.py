@@ -81,7 +81,9 @@ def test_a_workshop_with_no_plc_is_run_by_people_s_words(ros, namespace, tmp_pat
 
 def test_the_example_cell_finishes_its_shift_through_a_fault_a_scrapped_part_and_a_kill(ros, namespace, tmp_path):
     shop = load_shop("example:cell")
-    setup = prepare(tmp_path, shop, load_scenario("example:cell_shift", shop), speed=1200)
+    shift = load_scenario("example:cell_shift", shop)
+    housings = {job.name for job in shop.jobs if job.product == "housing"} - {e.cancel_job for e in shift.events}
+    setup = prepare(tmp_path, shop, shift, speed=1200)
     parameters = setup.scheduler | {"journal": str(tmp_path / "journal.sqlite"), "threads": 1}
     with Probe(namespace) as probe, Bench(tmp_path, probe.log.append, namespace) as bench:
         scheduler = bench.start(SCHEDULER, parameters)
@@ -95,7 +97,7 @@ def test_the_example_cell_finishes_its_shift_through_a_fault_a_scrapped_part_and
         def housing_on_a_mill(status):
             """With most of its work still ahead, so that it cannot finish before the request arrives."""
             jobs = [row.job for row in status.parts if row.step == 1 and row.station in ("Mill1", "Mill2")]
-            return next((job for job in jobs if job in ("H1", "H2", "H3", "H4", "H5")), None)
+            return next((job for job in jobs if job in housings), None)
 
         # The shift's own abort scraps a part only if the lathe happens to be at work, which depends on real time.
         scrapped = until(housing_on_a_mill)
