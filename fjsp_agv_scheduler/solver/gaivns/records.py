@@ -4,7 +4,7 @@ A kernel gets a record by reference and reads its fields as attributes. These cl
 """
 
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,18 @@ Records = NDArray[Any]
 _Record = TypeVar("_Record")
 
 
+class _WithAttributes(np.void):  # type: ignore[misc]
+    """Lets Python read the fields as kernels do. `np.record` does so too, but several times more slowly."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in (self.dtype.fields or ()):
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 def new_records(layout: type, count: int) -> Records:
     """An array of zeroed records with the fields of this class."""
     return np.zeros(count, _dtype(layout))
@@ -23,8 +35,13 @@ def new_records(layout: type, count: int) -> Records:
 
 def new_record(layout: type[_Record]) -> _Record:
     """One zeroed record with the fields of this class."""
-    record: _Record = new_records(layout, 1).view(np.recarray)[0]
+    record: _Record = np.zeros(1, _dtype_with_attributes(cast(type, layout)))[0]
     return record
+
+
+@cache
+def _dtype_with_attributes(layout: type) -> np.dtype[Any]:
+    return np.dtype((_WithAttributes, _dtype(layout)))
 
 
 @cache

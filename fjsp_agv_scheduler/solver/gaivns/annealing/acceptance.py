@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model.objective import Objective
-from ...decode import MAKESPAN, TARDINESS, TRAVEL, Timetable, decode, new_timetable
+from ...decode import MAKESPAN, TARDINESS, TRAVEL, Score, Timetable, decode, new_timetable
 from ...jit import helper, inline
 from ...problem import Chromosome, Floats, Problem, blank_chromosome
 from ..records import Indices
@@ -15,6 +15,8 @@ from .scaled import ScaledParameters
 from .window import swap_window, window_cost
 
 _FIELDS = len(Objective._fields)
+_decode = inline(getattr(decode, "py_func", decode))
+"""A call would copy some 300 words of arguments, which can take as long as decoding a small shop does."""
 
 
 class Evaluation(NamedTuple):
@@ -52,30 +54,36 @@ def accept(graph: Graph, params: ScaledParameters, evaluation: Evaluation) -> bo
     if cost > allowed:
         return False
     swap_window(graph)
-    if params.decodes and not passes_decoder(
-        state, params, evaluation, state.new_makespan, state.new_travel, state.threshold - cost
-    ):
-        swap_window(graph)
-        return False
+    if params.decodes:
+        score, left = _decode(evaluation.problem, evaluation.genes, evaluation.table), state.threshold - cost
+        if not accept_score(state, params, evaluation.objective, score, state.new_makespan, state.new_travel, left):
+            swap_window(graph)
+            return False
     return True
 
 
-@helper
-def passes_decoder(
-    state: State, params: ScaledParameters, evaluation: Evaluation, makespan: float, travel: float, allowed: float
+@inline
+def accept_score(
+    state: State,
+    params: ScaledParameters,
+    objective: Floats,
+    score: Score,
+    makespan: float,
+    travel: float,
+    allowed: float,
 ) -> bool:
-    """Decode the genes, and make them the current plan unless the cost that the graph cannot see grew by too much.
+    """Make the decoder's score the current objective, unless the cost that the graph cannot see grew by too much.
 
     `makespan` and `travel` are the graph's, which leave out maintenance and charging.
     """
-    tardiness, true_makespan, true_travel = decode(evaluation.problem, evaluation.genes, evaluation.table)
+    tardiness, true_makespan, true_travel = score
     cost = (
         params.tardiness_weight * tardiness + true_makespan - makespan + params.travel_weight * (true_travel - travel)
     )
     if cost - state.decoder_cost > allowed:
         return False
     state.decoder_cost = cost
-    _set_objective(evaluation.objective, tardiness, true_makespan, true_travel)
+    _set_objective(objective, tardiness, true_makespan, true_travel)
     return True
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ...decode import decode
 from ...jit import inline, kernel, signed
 from ...rng import below, exponential, uniform
-from .acceptance import Evaluation, Incumbent, accept, keep_if_best, passes_decoder
+from .acceptance import Evaluation, Incumbent, accept, accept_score, keep_if_best
 from .agv_moves import exchange_routes, exchange_trips
 from .frontier import advance, reshuffle, start_at_frontier, time_all
 from .graph import Graph, is_last, on_agv, set_operation, set_trip
@@ -44,7 +45,8 @@ def load(graph: Graph, params: ScaledParameters, evaluation: Evaluation, incumbe
         set_operation(graph, operation)
     time_all(graph)
     if params.decodes:
-        passes_decoder(state, params, evaluation, state.makespan, state.travel, np.inf)
+        score = decode(evaluation.problem, evaluation.genes, evaluation.table)
+        accept_score(state, params, evaluation.objective, score, state.makespan, state.travel, np.inf)
     for field in range(len(incumbent.objective)):
         incumbent.objective[field] = np.inf
     keep_if_best(graph, params, evaluation.objective, incumbent)
