@@ -87,6 +87,8 @@ class Controller:
         state = self.state
         self._advance(now)
         self._await_reports()
+        for part in list(state.parts.values()):  # a changed shop file may have left nothing to carry off
+            jobs.end_if_over(state, part)
         state.outbox.tell(Topic.PLAN, f"Resuming run {state.run.id} with {len(state.parts)} open jobs.")
         state.agenda.replan("a restart")
         return self._decide()
@@ -192,20 +194,19 @@ class Controller:
                 withdraw.follow_new_plan(state, planner.replan())
             if adopted := planner.reconcile():
                 withdraw.follow_new_plan(state, adopted)
-            wake = release(state, is_fresh=planner.is_fresh, wait=planner.holds_back())
-            still = math.isinf(wake) and not planner.holds_back() and standstill.stands_still(state)
-            if still and self._has_work_left() and not planner.is_fresh():
+            patient = planner.holds_back()
+            wake = release(state, is_fresh=planner.is_fresh, wait=patient)
+            still = not patient and standstill.stands_still(state, releases_later=math.isfinite(wake))
+            # If the plan counts on something to happen and nothing will, it is out of date.
+            if still and standstill.has_planned_work(state) and not planner.is_fresh():
                 state.agenda.replan("nothing moves")
             if not state.agenda.reasons:
                 break
-        self._report_standstill(standstill.explain(state) if still else None)
+        if not patient:
+            self._report_standstill(standstill.explain(state) if still else None)
         planner.ask()
         publish(state)
         return min([wake, *planner.wake_times()])
-
-    def _has_work_left(self) -> bool:
-        """The plan counts on something to happen, so at a standstill it must be out of date."""
-        return self.state.schedule.has_work or any(self.state.transports())
 
     def _report_standstill(self, text: str | None) -> None:
         if text and text != self._standstill:

@@ -11,6 +11,7 @@ from ..control.outbox import HISTORY_ROWS, Row
 from ..control.planning.planner import Repair
 from ..control.settings import ControlSettings
 from ..control.status import ShopStatus
+from ..control.tracking.state import State
 from ..model.shop import Shop
 from ..model.signals import Health, Level
 from . import schema, snapshot
@@ -118,6 +119,7 @@ class DurableController:
             except (ValueError, KeyError) as error:
                 raise damaged(store.path, error) from None
             _require_same_shop(store.path, header.shop, self._shop)
+            _require_no_loaded_wait(store.path, self._controller.state)
             self.epoch, self.resumed, self._restarting = header.epoch, True, True
             if self._controller.state.clock.began is not None and jobs != header.shop.jobs:
                 jobs, text = header.shop.jobs, "The shop file's jobs have changed, but a resumed run keeps its own."
@@ -168,6 +170,7 @@ class DurableController:
         state, self._unsaved = self._controller.state, []
         state.outbox.history.extend(row for row in old.outbox.history if id(row) not in observed)
         state.clock.advance(old.now)
+        state.sensors.update(old.sensors)  # they are not in the journal, and report only what changes
         state.agenda.replan("the journal is back")
         self._controller.suspend(True)
 
@@ -177,6 +180,15 @@ class DurableController:
             commands += [command for command in self._unsaved if isinstance(command, Notice)]
             self._unsaved = [command for command in self._unsaved if not isinstance(command, Notice)]
         return commands
+
+
+def _require_no_loaded_wait(path: Path, state: State) -> None:
+    for agv, transport in state.transports():
+        if not transport.has_place and not state.shop.wait_loaded:
+            raise JournalError(
+                f"{path}: {agv.name} waits loaded for a place at {transport.dropoff}; keep wait_loaded on, and add no "
+                "machine that takes one part at a time, until it has unloaded"
+            )
 
 
 def _require_same_shop(path: Path, old: Shop, new: Shop) -> None:

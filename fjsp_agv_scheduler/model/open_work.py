@@ -113,7 +113,7 @@ def _production(
     can_move = bool(carriers) or not shop.has_transport
     steps = left if can_move and not barred and not part.pinned else _possible_steps(left, part, can_move, out, barred)
     must_leave = shop.exit is not None and (bool(left) or part.station != shop.exit)
-    waits = len(steps) < len(left) or (must_leave and not can_move)
+    waits = len(steps) < len(left) or (must_leave and (not can_move or shop.exit in barred))
     return OpenJob(job, part, ready, steps, must_leave and not waits, waits, carriers, part.agv is not None)
 
 

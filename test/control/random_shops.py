@@ -12,7 +12,12 @@ def random_cell(rng):
     shop = _plain(rng, ["LU", "OUT", "Rack", "Bin"], 1.0)
     shop["jobs"] += [job | {"name": f"{job['name']}b"} for job in shop["jobs"][: rng.randint(0, 3)]]
     stations = {m["name"]: {"places": rng.choice((1, 1, 1, 2, None))} for m in shop["machines"]}
-    stations |= {"LU": {}, "Rack": {"store": rng.random() < 0.5, "places": rng.choice((1, 2, None))}}
+    stations |= {
+        "LU": {},
+        "OUT": {},
+        "Bin": {},
+        "Rack": {"store": rng.random() < 0.5, "places": rng.choice((1, 2, None))},
+    }
     for station in stations.values():
         station["docks"] = rng.choice((1, None))
     for machine in shop["machines"]:

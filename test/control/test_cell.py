@@ -6,6 +6,7 @@ from fjsp_agv_scheduler.control import events
 from fjsp_agv_scheduler.control.events import CancelJob, LocatePart, RemovePart, ScrapJob
 from fjsp_agv_scheduler.control.status import PartState
 from fjsp_agv_scheduler.journal.durable import DurableController
+from fjsp_agv_scheduler.model.base import InputError
 from fjsp_agv_scheduler.model.plan import Operation, Plan, Transport
 from fjsp_agv_scheduler.model.signals import Level, Phase
 from fjsp_agv_scheduler.solver.api import repair
@@ -261,3 +262,84 @@ def test_a_job_whose_only_agv_is_out_says_so_and_the_others_go_on():
     rig.end(0, "cancelled", state="down")
     rig.send(order_of("N", product="gear"))
     assert (rig.part().reason, may_load(rig)) == ("it needs an AGV that carries J1", [("N", "LU", "M1")])
+
+
+def test_work_that_is_not_ours_fills_a_place():
+    rig = Rig(cell())
+    rig.machine(1, "M1", "busy", ("test piece",))
+    rig.send(order_of("N"))
+    rig.wait(50)
+    assert may_load(rig) == []
+    rig.machine(50, "M1", "idle")
+    assert may_load(rig) == [("N", "LU", "M1")]
+
+
+def test_a_late_failure_of_an_agv_that_never_reported_its_load_holds_the_job():
+    rig = Rig(make_shop([ON_M1]))
+    rig.agv(0, "AGV1", transport=rig.head().id, phase=Phase.CARRYING)
+    rig.end(60, "failed")
+    assert rig.part().reason == "AGV1 may have left LU with it; say where it is"
+
+
+def test_an_agv_that_reports_no_load_has_left_its_pickup_once_it_is_at_the_dropoff():
+    rig = first_in_work(cell([ON_M1], exit="OUT"))
+    rig.machine(12, "M1", "idle")
+    rig.agv(12, "AGV1", transport=rig.head().id, phase=Phase.CARRYING, station="M1")
+    assert rig.status.stations[0].parts == ("J1",)
+    rig.agv(14, "AGV1", transport=rig.head().id, phase=Phase.CARRYING, station="OUT")
+    assert rig.status.stations[0].parts == ()
+
+
+@pytest.mark.parametrize("scrapped_at", [4, 6])
+def test_a_scrapped_part_is_fetched_once_its_machine_is_reset(scrapped_at):
+    rig = first_in_work(cell([ON_M1]))
+    rig.machine(3, "M1", "down", ("J1", 1))
+    if scrapped_at < 5:
+        rig.send(ScrapJob("J1"), scrapped_at)
+        assert "if it is taken out by hand, say that it is gone" in rig.health("jobs").message
+    rig.machine(5, "M1", "idle")
+    if scrapped_at > 5:
+        rig.send(ScrapJob("J1"), scrapped_at)
+    assert may_load(rig) == [("J1", "M1", "LU")]
+
+
+def test_a_cancelled_part_that_is_located_on_a_limited_place_is_still_carried_off():
+    rig = first_in_work(cell([ON_M2 | {"M1": 1}], stations={"M2": {"places": 1}}))
+    rig.send(CancelJob("J1"))
+    rig.send(LocatePart("J1", "M2"))
+    assert (rig.endings, may_load(rig)) == ([], [("J1", "M2", "LU")])
+
+
+@pytest.mark.parametrize("calendar", [{}, {"breaks": [{"start": 6, "end": 100}]}])
+def test_neither_an_order_for_next_week_nor_the_night_hides_a_standstill(calendar):
+    rig = first_in_work(cell([ON_M1], [ON_M1], calendar=calendar))
+    rig.machine(5, "M1", "idle", aborted=True)
+    if rig.route():
+        rig.end(5, "cancelled")
+    rig.send(order_of("N", ON_M2, release=10_000), 7)
+    assert rig.health("progress").level is Level.ERROR
+
+
+def test_a_cancelled_job_ends_when_a_new_shop_file_leaves_nothing_to_carry_off(tmp_path):
+    shop = cell([ON_M1])
+    with DurableController(tmp_path / "journal", shop, repair) as controller:
+        rig = Rig(shop, controller=controller)
+        rig.deliver(2)
+        rig.agv(2, "AGV1", "down")
+        rig.send(CancelJob("J1"))
+    assert rig.endings == []
+    with DurableController(tmp_path / "journal", make_shop([ON_M1]), repair) as rig.controller:
+        rig.send(events.Tick())
+    assert rig.endings == [("J1", "cancelled")]
+
+
+def test_wait_loaded_cannot_be_turned_off_while_an_agv_waits_loaded(tmp_path):
+    shop = cell([ON_M1], [ON_M1], agvs=TWO, wait_loaded=True)
+    with DurableController(tmp_path / "journal", shop, repair) as controller:
+        rig = Rig(shop, controller=controller)
+        rig.wait(9)
+        rig.deliver(9, agv_of(rig, "J1"))
+        rig.wait(30)
+        assert not rig.head(agv_of(rig, "J2")).place_ready
+    with pytest.raises(InputError, match="waits loaded for a place at M1; keep wait_loaded on"):
+        DurableController(tmp_path / "journal", shop.model_copy(update={"wait_loaded": False}), repair)

@@ -1,9 +1,9 @@
-from fjsp_agv_scheduler.control.events import LocatePart
+from fjsp_agv_scheduler.control.events import CancelJob, LocatePart
 from fjsp_agv_scheduler.control.status import PartState
 from fjsp_agv_scheduler.model.signals import Level, StationReport
 
 from .rig import Rig, make_shop, order_of
-from .test_cell import ON_M1, ON_M2, cell, first_in_work, may_load
+from .test_cell import ON_M1, ON_M2, ONE_PLACE, cell, first_in_work, may_load
 
 
 def sense(rig, at, station="M1", **shown):
@@ -84,3 +84,45 @@ def test_a_part_that_is_being_handed_over_may_be_sensed_or_not():
 def test_sensors_of_an_unknown_station_are_ignored_with_one_warning():
     rig = Rig(make_shop())
     assert [len(rig.send(StationReport("moon", 1))) for _ in range(2)] == [1, 0]
+
+
+def settle(rig, at):
+    rig.wait(at)
+    if rig.route() and rig.head().cancel:
+        rig.end(at, "cancelled")
+
+
+def test_a_shut_exit_keeps_no_other_job_waiting():
+    rig = first_in_work(make_shop([ON_M1], exit="OUT"), fleet_timeout=20)
+    sense(rig, 2, "OUT", handover=False)
+    rig.machine(12, "M1", "idle")
+    rig.send(order_of("N", ON_M2))
+    settle(rig, 22)
+    assert (may_load(rig), rig.part().reason) == ([("N", "LU", "M2")], "it needs OUT, but it allows no handover")
+
+
+def test_a_shut_scrap_station_keeps_no_other_job_waiting():
+    rig = Rig(make_shop([ON_M1], scrap="OUT"), fleet_timeout=20)
+    sense(rig, 0, "OUT", handover=False)
+    rig.deliver(2)
+    rig.send(CancelJob("J1"))
+    rig.send(order_of("N", ON_M2))
+    settle(rig, 20)
+    assert may_load(rig) == [("N", "LU", "M2")]
+
+
+def test_the_depot_takes_a_part_when_the_store_is_shut():
+    rig = first_in_work(cell([ON_M1, ON_M2], [ON_M1], stations=ONE_PLACE | {"OUT": {"store": True}}), fleet_timeout=20)
+    sense(rig, 2, "OUT", handover=False)
+    rig.machine(3, "M2", "down")
+    rig.machine(12, "M1", "idle")
+    settle(rig, 22)
+    assert may_load(rig) == [("J1", "M1", "LU")]
+
+
+def test_a_breakdown_behind_a_shut_door_is_a_standstill():
+    rig = first_in_work(cell([ON_M1]), fleet_timeout=20)
+    sense(rig, 2, handover=False)
+    rig.machine(3, "M1", "down", ("J1", 1))
+    rig.wait(23)
+    assert rig.health("progress").level is Level.ERROR

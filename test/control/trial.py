@@ -46,6 +46,9 @@ class Trial:
             kinds = ("closed_handovers", "foreign_parts", "lost_sensors") if rng.random() < 0.4 else ()
             counts |= {kind: rng.randint(0, 2) for kind in ("removals", *kinds)}
         scenario = random_scenario(self.shop, seed, horizon=HORIZON, noise=rng.choice((0, 0.2)), **counts)
+        # Some stations stay shut for longer than control waits for them.
+        longer = (e.model_copy(update={"duration": 4 * e.duration}) if e.close_handover else e for e in scenario.events)
+        scenario = scenario.model_copy(update={"events": tuple(longer)})
         self.named = rng.random() < 0.8
         picks = rng.choice(("released", "released", "planned", "arrival", "random")) if self.named else "released"
         picks = picks if self.shop.has_transport else "released"
@@ -70,7 +73,9 @@ class Trial:
         # A machine that names no job can only be followed by its edges, so its link stays whole.
         self.loss, self.lag = rng.choice((0, 0.2)), rng.choice((0, 0, 0.3, 1.5))
         self.sees_all = self.named and picks == "released" and not self.loss and not self.lag
-        self.may_miss_foreign_part = counts.get("foreign_parts") and (self.loss or self.lag)
+        # A sensor that reports a delivery after the fleet does can hide a foreign part for a moment.
+        sensors_may_lag = self.loss or self.lag or not self.shop.unload_time
+        self.may_miss_foreign_part = counts.get("foreign_parts") and sensors_may_lag
         self.agenda, self.order, self.link_free = [], itertools.count(), Counter()
         self.controller, self.life = None, 0
         self.silent = set()

@@ -14,7 +14,7 @@ from fjsp_agv_scheduler.control.status import PartState
 from fjsp_agv_scheduler.journal import store
 from fjsp_agv_scheduler.journal.durable import DurableController
 from fjsp_agv_scheduler.journal.replay import replay
-from fjsp_agv_scheduler.model.signals import Level, TransportPlan
+from fjsp_agv_scheduler.model.signals import Level, StationReport, TransportPlan
 from fjsp_agv_scheduler.solver.api import repair
 
 from ..control.rig import EITHER, Rig, make_shop, order_of
@@ -239,3 +239,12 @@ def test_the_size_is_bounded(path):
 def test_a_copy_of_a_closed_journal_is_whole(path, tmp_path):
     half_way(path)
     assert_resumes_half_way(Path(shutil.copy(path, tmp_path / "copy.db")))
+
+
+def test_an_order_that_a_full_disk_refuses_does_not_erase_what_sensors_show(path):
+    rig = open_rig(path, make_shop(stations={"M1": {"places": 1}}))
+    rig.send(StationReport("M1", filled=1, handover=False))
+    with full_disk(), pytest.raises(events.TryLater):
+        rig.send(order_of("N"))
+    assert (rig.status.stations[0].filled, rig.status.stations[0].handover) == (1, False)
+    rig.controller.close()

@@ -11,7 +11,7 @@ from ..tracking.state import State
 from ..tracking.station_reports import why_shut
 from ..tracking.things.agv import Agv
 from ..tracking.things.machine import Machine
-from .waiting import listed
+from .waiting import Waits, listed
 
 _NAMED = 5
 
@@ -87,9 +87,9 @@ def _stations(state: State) -> Health:
 
 
 def _jobs(state: State, parts: tuple[PartStatus, ...]) -> Health:
-    unplanned = set(state.schedule.plan.waiting if state.schedule.plan else ())
+    outside = Waits(state).of_jobs_outside_the_plan()
     given_up = (part for part in state.parts.values() if part.given_up)
-    stuck = {part.name for part in given_up if part.name in unplanned or is_left_to_people(state, part)}
+    stuck = {part.name for part in given_up if part.name in outside or is_left_to_people(state, part)}
     held = [f"{part.job} is held: {part.reason}" for part in parts if part.state is PartState.HELD]
     waiting = [f"{part.job} waits: {part.reason}" for part in parts if part.state is PartState.WAITING]
     waiting += [f"{part.job} has not ended: {part.reason}" for part in parts if part.job in stuck]

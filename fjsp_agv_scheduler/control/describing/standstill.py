@@ -1,5 +1,7 @@
 """Notices when there is open work and nothing will move by itself, and says who waits for what."""
 
+from itertools import chain
+
 from ..stages import ErrandStage
 from ..tracking.state import State
 from ..tracking.things.agv import Agv
@@ -8,9 +10,12 @@ from .waiting import Waits
 _NAMED = 5
 
 
-def stands_still(state: State) -> bool:
-    """Nothing is under way, and no outage or rest has an end in sight. Releases that are not yet due are left out."""
-    if not state.parts or not state.run.started:
+def stands_still(state: State, *, releases_later: bool) -> bool:
+    """Nothing is under way, and no outage or rest has an end in sight. Jobs that may not begin yet do not count.
+
+    `releases_later` says that some planned work only waits for its time.
+    """
+    if not state.run.started or (releases_later and has_planned_work(state)):
         return False
     if any(resource.outage and not resource.is_out for resource in state.resources):
         return False
@@ -18,7 +23,17 @@ def stands_still(state: State) -> bool:
         return False
     if any(s.differs_since is not None or (s.shut and not s.closed) for s in state.sensors.values()):
         return False
-    return not any(_will_move(state, agv) for agv in state.agvs.values())
+    if any(_will_move(state, agv) for agv in state.agvs.values()):
+        return False
+    return any(state.clock.reached(part.job.release) for part in state.parts.values())
+
+
+def has_planned_work(state: State) -> bool:
+    """For a job whose release date has come."""
+    queues = chain(state.schedule.operations.values(), state.schedule.trips.values())
+    released = [*(machine.released for machine in state.machines.values()), *(t for _, t in state.transports())]
+    parts = (state.part(work.job) for work in chain(filter(None, released), *queues))
+    return any(part and state.clock.reached(part.job.release) for part in parts)
 
 
 def _will_move(state: State, agv: Agv) -> bool:

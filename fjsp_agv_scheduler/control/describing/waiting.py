@@ -55,12 +55,13 @@ class Waits:
         """Why a cancelled or scrapped job has not ended yet."""
         state = self._state
         if part.machine:
-            return outside_the_plan or f"{part.machine} is still working on it"
+            stuck = outside_the_plan and f"{outside_the_plan}; if it is taken out by hand, say that it is gone"
+            return stuck or f"{part.machine} is still working on it"
         if part.agv and not outside_the_plan:
             return f"{part.agv} is carrying its part"
         if not jobs.must_be_carried_off(state, part, part.station, part.step):
             return outside_the_plan or "a transport for it is still open"
-        if jobs.is_left_to_people(state, part) or outside_the_plan:
+        if jobs.is_left_to_people(state, part) or outside_the_plan or state.is_closed(state.shop.scrap_station):
             return f"no AGV can take it from {part.station}; take it away and say that it is gone"
         return f"its part waits at {part.station} to be carried to {state.shop.scrap_station}"
 
@@ -83,6 +84,8 @@ class Waits:
         for number, step in enumerate(part.job.steps[part.step - 1 :], part.step):
             if all(self._takes_nothing(name) for name in step):
                 return f"step {number} needs {' or '.join(map(self._describe, step))}"
+        if state.shop.exit and state.is_closed(state.shop.exit):
+            return f"it needs {self._describe(state.shop.exit)}"
         usable = [state.shop.agv[name] for name, agv in state.agvs.items() if state.is_usable(agv)]
         if state.agvs and not any(agv.may_carry(product) for agv in usable):
             return f"it needs an AGV that carries {product}" if usable else "it needs an AGV"

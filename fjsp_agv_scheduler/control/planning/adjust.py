@@ -1,6 +1,6 @@
 """The shop as the solver should see it now: its open jobs, and what the run has taught about them and the AGVs."""
 
-from ...model.shop import Job, Shop
+from ...model.shop import Job, Shop, Station
 from ...model.situation import Situation
 from ..tracking.state import State
 from ..tracking.things.part import Part
@@ -10,7 +10,10 @@ _AGEING_WEIGHT = 0.1
 
 
 def shop_to_plan(state: State, situation: Situation) -> Shop:
+    """A closed station that has no limit is given one place, which the situation fills for good."""
     shop = state.shop.with_jobs(_job_to_plan(state, state.parts[name]) for name in situation.parts)
+    if closed := situation.filled.keys() - shop.places.keys():
+        shop = shop.with_same_times(stations=shop.stations | dict.fromkeys(sorted(closed), Station(places=1)))
     avoided = {name: state.agvs[name].avoids(state.now) for name in situation.agvs}
     return _without_refused_products(shop, avoided) if any(avoided.values()) else shop
 

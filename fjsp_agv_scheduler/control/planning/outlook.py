@@ -67,6 +67,9 @@ class _Folding:
         tied = {agv.name for agv, transport in state.transports() if self._lacks_place(transport)} - carriers
         stations = occupancies(state) if state.shop.places else {}
         filled = {name: self._filled(name, stations[name], parts) for name in state.shop.places}
+        # The depot is the last refuge of every plan, and a closed machine is left out as if it were down.
+        closed = (name for name in state.sensors if state.is_closed(name) and name != state.shop.depot)
+        filled |= {name: (None,) for name in closed if name not in filled and name not in state.machines}
         situation = Situation(
             now=_time(state.now),
             machines={name: machine for name, machine in machines.items() if machine},
@@ -137,7 +140,8 @@ class _Folding:
         if not part.given_up:
             return where
         step = part.step if self._loading else where.step
-        if jobs.must_be_carried_off(state, part, where.station, step) and not jobs.is_left_to_people(state, part):
+        possible = not jobs.is_left_to_people(state, part) and not state.is_closed(state.shop.scrap_station)
+        if possible and jobs.must_be_carried_off(state, part, where.station, step):
             return where.model_copy(update={"remove_to": state.shop.scrap_station, "pinned": False})
         return None
 
@@ -150,6 +154,8 @@ class _Folding:
         if state.is_closed(name):
             return (None,) * state.shop.places[name]
         times: list[float | None] = [None] * there.foreign
+        if there.foreign_work > there.foreign:
+            times.append(None if self._loading or state.machines[name].is_out else self._ends[name])
         for part in there.parts:
             afterwards = self._ahead.get(part.name)
             if part.name in self._fetched:

@@ -59,7 +59,8 @@ def _why_obsolete(state: State, agv: Agv, errand: Errand) -> str | None:
     if target and _not_worth_waiting_for(target, errand, part):
         return f"{target.name} is out"
     if closed := next(filter(state.is_closed, (errand.pickup, errand.dropoff)), None):
-        return f"{closed} is shut" if errand.claims_part or closed in state.machines else None
+        # Plans cannot do without the depot, so the next would only send the AGV there again.
+        return f"{closed} is shut" if errand.claims_part or closed != state.shop.depot else None
     return f"{errand.dropoff} is full" if _has_lost_its_place(state, errand) else None
 
 

@@ -30,7 +30,7 @@ def take_report(state: State, report: AgvReport) -> None:
 
 
 def _gist(report: AgvReport) -> tuple[object, ...]:
-    return report.state, report.transport, report.phase, report.load
+    return report.state, report.transport, report.phase, report.load, report.phase is Phase.CARRYING and report.station
 
 
 def _take_position(state: State, agv: Agv, report: AgvReport) -> None:
@@ -82,5 +82,5 @@ def _take_phase(state: State, agv: Agv, errand: Errand, phase: Phase) -> None:
         errands.begin(state, agv, errand, state.now)
         if not isinstance(errand, Transport) or errand.has_place:
             state.check_drift(agv.name, errand.leg_ends, errand.planned_end)
-    if isinstance(errand, Transport) and agv.report.load == errand.job:
+    if isinstance(errand, Transport) and (agv.report.load == errand.job or agv.report.station == errand.dropoff):
         errand.see_load()

@@ -33,7 +33,10 @@ def give_up(state: State, request: CancelJob | ScrapJob) -> None:
     if already := known.ending if known else state.ledger.endings.get(request.job):
         refusal = Duplicate if already is ending else Refused
         raise refusal(f"job {request.job!r} is already {already.value}")
-    jobs.give_up(state, open_part(state, request.job), ending)
+    part = open_part(state, request.job)
+    jobs.give_up(state, part, ending)
+    if part.machine:
+        operations.drop_if_unwanted(state, state.machines[part.machine])
 
 
 def redo(state: State, request: RedoStep) -> None:
@@ -107,7 +110,7 @@ def _take_out_of_machine(state: State, part: Part) -> None:
     machine = state.machines[part.machine] if part.machine else None
     if machine and machine.running:
         started = machine.running.start
-        operations.drop(state, machine, f"{part.name} is corrected")
+        operations.take_out(state, machine, f"{part.name} is corrected")
         if machine.report.state is MachineState.BUSY:
             operations.start_whatever_runs(state, machine, started, but=part)
 

@@ -13,6 +13,8 @@ from .things.part import Part
 _BACK_OFF = 4
 """Each further failure makes an AGV's rest this many times as long."""
 _MAX_BACK_OFFS = 4
+_SLOW_LOADING = 2
+"""Loading may take this many times the shop's time before it is doubted."""
 
 
 def begin(state: State, agv: Agv, errand: Errand, time: float) -> None:
@@ -111,7 +113,17 @@ def _fall_short(
     if isinstance(errand, Transport) and part and begun:
         _account_for_part(state, agv, errand, part, outcome.result, on_board)
     elif isinstance(errand, Transport) and part and loading and part.agv == agv.name:
-        part.put_down(errand.pickup, state.now)  # the AGV never reported it as its load
+        _leave_at_pickup(state, agv, errand, part)
+
+
+def _leave_at_pickup(state: State, agv: Agv, transport: Transport, part: Part) -> None:
+    """The AGV never reported the load. If it has had time to drive off, its fleet may just not report loads."""
+    part.put_down(transport.pickup, state.now)
+    began, outage = transport.began_at or 0.0, agv.outage
+    stopped = None if outage is None else outage.stopped
+    took = state.clock.since(max(began, agv.changed)) if stopped is None else state.clock.between(began, stopped)
+    if took > _SLOW_LOADING * state.shop.times.load + state.clock.units(state.settings.unknown_grace):
+        jobs.hold(state, part, f"{agv.name} may have left {transport.pickup} with it; say where it is")
 
 
 def _account_for_part(state: State, agv: Agv, transport: Transport, part: Part, result: Result, on_board: bool) -> None:

@@ -101,6 +101,7 @@ def _act_on(state: State, machine: Machine, running: Operation, finding: Finding
             running.see_running()
         case Finding.STOPPED:
             running.see_stopped()
+            operations.drop_if_unwanted(state, machine)
         case Finding.ABORTED:
             operations.abort(state, machine)
         case Finding.SEEMS_FINISHED if running.assumed:

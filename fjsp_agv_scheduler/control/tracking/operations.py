@@ -5,6 +5,7 @@ from ...model.signals import Level
 from ..events import Ending, Topic
 from ..stages import Move
 from . import identify, jobs
+from .evidence import AT_REST
 from .state import State
 from .things.machine import Machine
 from .things.operation import Operation
@@ -94,11 +95,24 @@ def abort(state: State, machine: Machine) -> None:
 
 def drop(state: State, machine: Machine, reason: str) -> Part | None:
     """Forget the running operation, and leave its part at the machine."""
-    _, part = _end(state, machine, Move.DROP)
-    state.agenda.replan(reason)
+    part = take_out(state, machine, reason)
     if part and part.given_up:
         jobs.end_if_over(state, part)
     return part
+
+
+def take_out(state: State, machine: Machine, reason: str) -> Part | None:
+    """`drop`, for a caller who has yet to say where the part is."""
+    state.agenda.replan(reason)
+    return _end(state, machine, Move.DROP)[1]
+
+
+def drop_if_unwanted(state: State, machine: Machine) -> None:
+    """A machine that has come to rest need not take up a job again that is cancelled or scrapped."""
+    running = machine.running
+    part = state.part(running.job) if running and running.stopped and machine.report.state in AT_REST else None
+    if part and part.given_up:
+        drop(state, machine, f"{machine.name} has left {part.name}")
 
 
 def abandon(state: State, machine: Machine, why_held: str) -> None:

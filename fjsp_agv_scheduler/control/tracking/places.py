@@ -20,11 +20,14 @@ class Occupancy:
     coming: list[tuple[Agv, Transport]] = field(default_factory=list)
     """They have a part for this station, or may load it at any moment."""
     foreign: int = 0
+    """Unknown parts that sensors have shown for a while."""
+    foreign_work: bool = False
+    """The machine works on a part that is not ours."""
     sensed: int = 0
 
     @property
     def believed(self) -> int:
-        return len(self.parts) + len(self.leaving) + self.foreign
+        return len(self.parts) + len(self.leaving) + max(self.foreign, self.foreign_work)
 
     @property
     def filled(self) -> int:
@@ -39,9 +42,7 @@ class Occupancy:
 
 def occupancies(state: State) -> dict[str, Occupancy]:
     """For each station that has limits, is a store, or has sensors."""
-    stations = {name: Occupancy() for name in state.shop.stations}
-    for name, sensors in state.sensors.items():
-        stations[name] = Occupancy(foreign=sensors.foreign, sensed=sensors.filled or 0)
+    stations = {name: _without_our_parts(state, name) for name in (*state.shop.stations, *state.sensors)}
     if not stations:
         return stations
     for part in state.parts.values():
@@ -53,6 +54,15 @@ def occupancies(state: State) -> dict[str, Occupancy]:
         if transport.pickup in stations and _is_loading(state, transport):
             stations[transport.pickup].leaving.append((agv, transport))
     return stations
+
+
+def _without_our_parts(state: State, station: str) -> Occupancy:
+    sensors, machine = state.sensors.get(station), state.machines.get(station)
+    return Occupancy(
+        foreign=sensors.foreign if sensors else 0,
+        foreign_work=bool(machine and machine.running and machine.running.job not in state.parts),
+        sensed=(sensors.filled or 0) if sensors else 0,
+    )
 
 
 def loading_ends(state: State, transport: Transport) -> float:

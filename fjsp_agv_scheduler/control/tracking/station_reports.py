@@ -32,7 +32,8 @@ def take_report(state: State, report: StationReport) -> None:
 def closes_at(state: State, name: str, sensors: Sensors) -> float | None:
     """When plans give up waiting for a handover. A machine's door is rightly shut while it works."""
     machine = state.machines.get(name)
-    if sensors.shut_since is None or sensors.closed or (machine and machine.running and not sensors.report.lost):
+    at_work = machine is not None and machine.running is not None and not machine.is_out
+    if sensors.shut_since is None or sensors.closed or (at_work and not sensors.report.lost):
         return None
     since = max(sensors.shut_since, machine.changed if machine else 0.0)
     return state.clock.after(since, state.clock.units(state.settings.fleet_timeout))
@@ -71,7 +72,8 @@ def compare(state: State) -> None:
 def _compare(state: State, name: str, sensors: Sensors, there: Occupancy, sensed: int) -> None:
     """A part that is being handed over may be sensed or not, so control believes in a range."""
     certain = [part for part in there.parts if not _may_have_left(state, part)]
-    most = len(there.parts) + len(there.leaving) + len(there.coming)
+    under_way = sum(transport.begun or agv.outage is not None for agv, transport in there.coming)
+    most = len(there.parts) + len(there.leaving) + under_way
     foreign = max(0, min(max(sensors.foreign, sensed - most), sensed - len(certain)))
     missing = max(0, len(certain) - sensed)
     if foreign > sensors.foreign or missing > sensors.missing:
