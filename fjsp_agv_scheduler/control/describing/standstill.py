@@ -30,9 +30,13 @@ def stands_still(state: State, *, releases_later: bool) -> bool:
 
 def has_planned_work(state: State) -> bool:
     """For a job whose release date has come."""
-    queues = chain(state.schedule.operations.values(), state.schedule.trips.values())
-    released = [*(machine.released for machine in state.machines.values()), *(t for _, t in state.transports())]
-    parts = (state.part(work.job) for work in chain(filter(None, released), *queues))
+    jobs = chain(
+        (machine.released.job for machine in state.machines.values() if machine.released),
+        (transport.job for _, transport in state.transports()),
+        (row.job for queue in state.schedule.operations.values() for row in queue),
+        (row.job for queue in state.schedule.trips.values() for row in queue),
+    )
+    parts = map(state.part, jobs)
     return any(part and state.clock.reached(part.job.release) for part in parts)
 
 
