@@ -39,3 +39,50 @@ def generate_shop(operations: int, machines: int, agvs: int, *, travel: float = 
             "jobs": jobs,
         }
     )
+
+
+def generate_cell(
+    operations: int,
+    machines: int = 10,
+    agvs: int = 4,
+    *,
+    places: int = 1,
+    wait_loaded: bool = True,
+    store: int = 0,
+    seed: int = 0,
+) -> Shop:
+    """Jobs of 6 steps, each with 1 to 4 machines that take 3 to 20, on a grid. Parts start and end at LU.
+
+    Every machine has `places` places, every station one dock, and loading and unloading take 1 each. With `store`,
+    a rack in the middle has that many places. The seed alone decides the jobs, whatever the limits are.
+    """
+    rng = np.random.default_rng([seed, operations, machines])
+    names = [f"M{number}" for number in range(1, machines + 1)]
+
+    def step() -> dict[str, int]:
+        chosen = rng.choice(machines, rng.integers(1, min(machines, 4) + 1), replace=False)
+        return {names[machine]: int(rng.integers(3, 21)) for machine in sorted(chosen)}
+
+    steps = [step() for _ in range(operations)]
+    jobs = [{"name": f"J{at // 6 + 1}", "steps": steps[at : at + 6]} for at in range(0, operations, 6)]
+    stations = {"LU": {"docks": 1}} | {name: {"places": places, "docks": 1} for name in names}
+    width = int(np.ceil(np.sqrt(len(stations))))
+    points = [divmod(number, width) for number in range(len(stations))]
+    if store:
+        stations["Rack"] = {"places": store, "docks": 1, "store": True}
+        points.append(np.floor(np.mean(points, axis=0)) + 0.5)
+    empty = 2 * np.abs(np.array(points)[:, None] - points).sum(axis=2)
+    return Shop.model_validate(
+        {
+            "name": f"cell-{operations}x{machines}x{agvs}-p{places}-s{seed}",
+            "machines": names,
+            "agvs": [f"AGV{number}" for number in range(1, agvs + 1)],
+            "travel": {"stations": list(stations), "empty": empty.tolist(), "loaded": np.ceil(1.25 * empty).tolist()},
+            "exit": "LU",
+            "load_time": 1,
+            "unload_time": 1,
+            "stations": stations,
+            "wait_loaded": wait_loaded,
+            "jobs": jobs,
+        }
+    )

@@ -19,6 +19,7 @@ from ..model.shop import Shop
 from ..model.situation import Situation
 from .algorithms import ALGORITHMS, Search, algorithm_named, require_plannable
 from .budget import Budget, Progress
+from .cell.roomy import is_roomy
 from .engines import DECODED, Engine, engine_for, steps_of
 from .milp import solve_milp
 
@@ -69,10 +70,11 @@ def solve(
         return _solve_milp(shop, Budget(time_limit), seed, threads, stop)
     if time_limit is not None:  # threads that wait for a core would overrun it
         threads = min(threads, available_cores())
-    engine = engine_for(features_of(shop, situation))
-    _run_once(algorithm, engine)
+    features = features_of(shop, situation)
+    _warm_up_for(algorithm, features, shop)
     budget = Budget(time_limit, iterations, stop, progress)
-    return _plan(ALGORITHMS[algorithm].search(engine), algorithm, shop, situation, budget, warm_start, seed, threads)
+    search = ALGORITHMS[algorithm].search(engine_for(features))
+    return _plan(search, algorithm, shop, situation, budget, warm_start, seed, threads)
 
 
 def run_search(
@@ -146,8 +148,14 @@ def warm_up(algorithm: str = "gaivns", shop: Shop | None = None, later: Collecti
     `later` are features that the shop may gain in mid-run. With no shop, it is one without a cell's features.
     """
     supports, features = algorithm_named(algorithm).supports, features_of(shop) if shop else frozenset()
-    for engine in {engine_for(features & supports), engine_for(features.union(later) & supports)}:
-        _run_once("gaivns" if algorithm == "milp" else algorithm, engine)
+    for needed in (features, features.union(later)):
+        _warm_up_for("gaivns" if algorithm == "milp" else algorithm, needed & supports, shop)
+
+
+def _warm_up_for(algorithm: str, features: Collection[Feature], shop: Shop | None) -> None:
+    _run_once(algorithm, engine_for(features))
+    if algorithm == "gaivns" and (shop is None or is_roomy(shop)):  # its search for cells begins in the plain engine
+        _run_once(algorithm, Engine.PLAIN)
 
 
 @cache

@@ -8,7 +8,7 @@ is put off. An earlier plan's times, machines and AGVs take the place of these c
 import numpy as np
 
 from ..budget import Budget
-from ..decode import STRANDED, operation_end
+from ..decode import EPSILON, STRANDED, operation_end
 from ..jit import kernel
 from ..problem import UNSET
 from .banker import count_stuck, count_stuck_after, holds_a_machine, is_deadlock, options_of
@@ -121,7 +121,9 @@ def _key(draft: Draft, job: int, freedom: int) -> float:
         time, wished = np.inf, wishes.machine[upcoming >> 1] if freedom == _AS_WISHED else UNSET
         for option in options_of(cell, upcoming >> 1, wished):
             time = min(time, max(wishes.entry[job], may_go_at(draft, job, cell.problem.station[option])))
-    return time if time == np.inf or wishes.rank[upcoming] == UNSET else wishes.time[wishes.rank[upcoming]]
+    if time == np.inf or wishes.rank[upcoming] == UNSET:
+        return time - wishes.haste[job]
+    return wishes.time[wishes.rank[upcoming]]
 
 
 @inline
@@ -210,11 +212,10 @@ def _best_option(draft: Draft, job: int, freedom: int, stuck: int) -> int:
     cell, wishes, state = draft.cell, draft.wishes, draft.state
     operation, best, soonest = state.next[job] >> 1, UNSET, np.inf
     any_time = freedom != _AS_WISHED or wishes.rank[2 * operation] != UNSET
+    now = np.inf if any_time else draft.key[job] + wishes.haste[job]
     for option in options_of(cell, operation, wishes.machine[operation] if freedom == _AS_WISHED else UNSET):
         dropoff, arrived = cell.problem.station[option], state.table.part_ready[job]
-        if may_go_at(draft, job, dropoff) == np.inf or not (
-            any_time or opens_for(draft, job, dropoff) <= draft.key[job]
-        ):
+        if may_go_at(draft, job, dropoff) == np.inf or opens_for(draft, job, dropoff) > now + EPSILON:
             continue
         if dropoff != state.part_station[job]:
             arrived = carrier(draft, operation, dropoff)[1]

@@ -24,6 +24,7 @@ class Wishes(NamedTuple):
     agv: Ints
     store: Ints
     entry: Floats  # by job: an activity that is not in `order` ranks no earlier than this
+    haste: Floats  # by job: and then by this much before its time
 
 
 class Draft(NamedTuple):
@@ -43,7 +44,15 @@ class Draft(NamedTuple):
 def no_wishes(cell: Cell) -> Wishes:
     count, trips = len(cell.problem.job), len(cell.operation)
     rank, machine, agv, store = (np.full(size, UNSET, np.int32) for size in (2 * trips, count, trips, count))
-    return Wishes(np.zeros(0, np.int32), rank, np.zeros(0), machine, agv, store, np.zeros(len(cell.stop)))
+    entry, haste = np.zeros((2, len(cell.stop)))
+    return Wishes(np.zeros(0, np.int32), rank, np.zeros(0), machine, agv, store, entry, haste)
+
+
+def wishes_for(cell: Cell, order: Ints) -> Wishes:
+    """Only a sequence so far, which must have all activities that the jobs need."""
+    wishes = no_wishes(cell)
+    wishes.rank[order] = np.arange(len(order))
+    return wishes._replace(order=order, time=np.arange(len(order), dtype=float))
 
 
 def new_draft(cell: Cell, wishes: Wishes) -> Draft:

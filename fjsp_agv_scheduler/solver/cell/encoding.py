@@ -12,6 +12,7 @@ from ...model.situation import Situation
 from ..encoding import Encoding
 from ..problem import UNSET, Floats, Ints, Problem
 from .problem import Cell
+from .roomy import is_roomy
 
 _NO_LIMIT = 2**30
 """The room of a station whose places cannot run out."""
@@ -86,6 +87,7 @@ class CellEncoding(Encoding):
             load_time=float(shop.load_time),
             unload_time=float(shop.unload_time),
             wait_loaded=shop.wait_loaded,
+            roomy=is_roomy(shop),
             patience=float(_PATIENCE * (mean_operation + longest_trip)),
         )
 

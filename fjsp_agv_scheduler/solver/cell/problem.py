@@ -45,16 +45,17 @@ class Cell(NamedTuple):
     load_time: float
     unload_time: float
     wait_loaded: bool
+    roomy: bool  # as `is_roomy` says of the shop
     patience: float  # a part that would block a place for longer than this is carried out of the way
 
 
 class Genes(NamedTuple):
     """A plan for a cell. Done one after the other, the activities never lock each other in."""
 
-    order: Ints  # activities, each job's in its own sequence; a detour is made if it is listed
+    order: Ints  # activities, each job's in its own sequence, with a detour wherever `store` has one
     machine: Ints  # by operation: the chosen option
     agv: Ints  # by trip
-    store: Ints  # by operation: where its detour goes
+    store: Ints  # by operation: where its detour goes, or UNSET
     not_before: Floats  # [trip, LOADING or UNLOADING]; empty unless an earlier plan's times are to be kept
 
 

@@ -27,7 +27,7 @@ def repaired(encoding: CellEncoding, plan: Plan) -> Genes:
 
 
 def _with_new_jobs(cell: Cell, wishes: Wishes) -> list[Wishes]:
-    """New jobs either enter after all the plan's own, or from now on, spread evenly between them."""
+    """New jobs either enter after all the plan's own, or spread evenly between them and with the right of way."""
     problem = cell.problem
     first = wishes.rank[2 * problem.first_operation[:-1]]
     outside = np.diff(cell.first_place)[problem.part_station] == 0
@@ -35,7 +35,7 @@ def _with_new_jobs(cell: Cell, wishes: Wishes) -> list[Wishes]:
     if not len(new) or not len(wishes.order):
         return [wishes]
     last_entry = wishes.time[first.max(initial=0)]
-    after, between = wishes.entry.copy(), wishes.entry.copy()
-    after[new] = last_entry
+    after, between, haste = np.zeros((3, len(first)))
+    after[new], haste[new] = last_entry, cell.patience
     between[new[np.argsort(problem.due[new], kind="stable")]] = np.linspace(0, last_entry, len(new), endpoint=False)
-    return [wishes._replace(entry=after), wishes._replace(entry=between)]
+    return [wishes._replace(entry=after), wishes._replace(entry=between, haste=haste)]

@@ -5,13 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.plan import Plan
-from ..problem import UNSET, Floats, Ints, pickups
+from ..problem import UNSET, Flags, Floats, Ints, pickups
 from ..translate import Trips, written
 from .decode import evaluate
 from .draft import Wishes, no_wishes
 from .encoding import CellEncoding
 from .problem import LOADING, UNLOADING, Cell, Genes
 from .state import new_state
+
+_START, _END, _ROW = range(3)
+"""What is read of an activity's row in a plan: its times, and its number."""
+_DECIMALS = 6
+"""Times that agree this far are one instant."""
 
 
 def to_plan(encoding: CellEncoding, genes: Genes, algorithm: str | None) -> Plan:
@@ -40,17 +45,17 @@ def from_plan(encoding: CellEncoding, plan: Plan) -> Earlier:
     names = [work.job.name for work in encoding.jobs]
     steps = zip(map(names.__getitem__, problem.job.tolist()), encoding.step.tolist(), strict=True)
     number = {step: operation for operation, step in enumerate(steps)}
-    rows = np.full((len(wishes.rank), 3), np.nan)  # by activity: its row's start, end and place in the plan
+    rows = np.full((len(wishes.rank), 3), np.nan)  # by activity
     _read_operations(encoding, plan, number, wishes, rows)
     _read_transports(encoding, plan, number, wishes, rows)
-    calendar, known = encoding.shop.calendar, ~np.isnan(rows[:, 0])
+    calendar, known = encoding.shop.calendar, ~np.isnan(rows[:, _START])
     if not calendar.always_open:
-        rows[known, :2] = np.reshape(
-            [calendar.working_time(time) for time in rows[known, :2].ravel().tolist()], (-1, 2)
+        rows[known, :_ROW] = np.reshape(
+            [calendar.working_time(time) for time in rows[known, :_ROW].ravel().tolist()], (-1, 2)
         )
-    rows[:, :2] -= encoding.origin
+    rows[:, :_ROW] -= encoding.origin
     handled = np.zeros((len(cell.operation), 2))
-    handled[:, LOADING], handled[:, UNLOADING] = rows[::2, 0], rows[::2, 1] - cell.unload_time
+    handled[:, LOADING], handled[:, UNLOADING] = rows[::2, _START], rows[::2, _END] - cell.unload_time
     return Earlier(_in_sequence(cell, wishes, rows), np.nan_to_num(handled))
 
 
@@ -60,7 +65,7 @@ def _read_operations(
     problem, stations = encoding.problem, encoding.station_number
     found = [
         (operation, stations.get(row.machine, UNSET), row.start, row.end, place)
-        for place, row in enumerate(plan.operations)
+        for place, row in enumerate(plan.operations, len(plan.transports))
         if (operation := number.get((row.job, row.step))) is not None and not row.aborted
     ]
     values = np.reshape(found, (-1, 5))
@@ -78,7 +83,7 @@ def _read_transports(
     cell, count, stations = encoding.cell, len(number), encoding.station_number
     refuges, job, stop = {*cell.stores.tolist(), cell.depot} - {UNSET}, cell.problem.job.tolist(), cell.stop.tolist()
     found = {}
-    for place, row in enumerate(plan.transports, len(plan.operations)):
+    for place, row in enumerate(plan.transports):
         if (trip := number.get((row.job, row.step))) is None:
             continue
         dropoff, left = stations.get(row.dropoff, UNSET), stop[job[trip]] - 2 * trip
@@ -100,21 +105,34 @@ def _in_sequence(cell: Cell, wishes: Wishes, rows: Floats) -> Wishes:
     # A part that stays on its machine has no trip. It is there for the operation from when that begins.
     keys[1::3] = np.where(np.isnan(keys[1::3]), keys[2::3], keys[1::3])
     needed = chain < cell.stop[job]
-    needed[::3] = ~np.isnan(keys[::3, 0]) & (~np.isnan(keys[2::3, 0]) | (2 * operations == cell.stop[problem.job]))
-    dropped = needed & (np.isnan(keys[:, 0]) | _much_later(cell, wishes, keys))
+    needed[::3] = ~np.isnan(keys[::3, _START]) & (
+        ~np.isnan(keys[2::3, _START]) | (2 * operations == cell.stop[problem.job])
+    )
+    dropped = needed & (np.isnan(keys[:, _START]) | _much_later(cell, wishes, keys))
     dropped = _running_maximum(dropped.astype(np.int64), job) > 0  # and with it, the rest of that job
     wishes.machine[dropped[1::3] & (np.diff(problem.options) > 1)] = UNSET
     wishes.agv[:count][dropped[1::3]] = UNSET
     # Without an exit, the last operation gives up a place, and it does that when it ends.
     frees = (chain + 1 == cell.stop[job]) & (chain & 1 == 1) & (np.diff(cell.first_place) > 0)[_stations(cell, wishes)]
-    keys[frees, 0] = keys[frees, 1]
+    keys[frees, _START], keys[frees, _ROW] = keys[frees, _END], -1
     kept = needed & ~dropped
-    chain, job, keys = chain[kept], job[kept], keys[kept]
-    by_time = np.lexsort((keys[:, 2], keys[:, 0]))
-    position = _running_maximum(np.argsort(by_time), job)
+    order, time = _sorted(chain[kept], job[kept], keys[kept], frees[kept])
+    wishes.rank[order] = np.arange(len(order))
+    return wishes._replace(order=order, time=time)
+
+
+def _sorted(chain: Ints, job: Ints, keys: Floats, frees: Flags) -> tuple[Ints, Floats]:
+    """The activities and their times. At one instant trips go first, since an operation may wait for any of them.
+
+    An operation of no length moves up to go before its job's next trip, so that the trips keep their sequence.
+    """
+    by_time = np.lexsort((keys[:, _ROW], keys[:, _START].round(_DECIMALS)))
+    position, last = np.argsort(by_time), len(chain) - 1
+    from_end = np.where(frees, 0, last - position)[::-1]
+    moved_up = last - _running_maximum(from_end, -job[::-1])[::-1]
+    position = _running_maximum(np.where(frees, position, moved_up), job)
     by_position = np.argsort(position, kind="stable")
-    wishes.rank[chain[by_position]] = np.arange(len(chain))
-    return wishes._replace(order=chain[by_position], time=keys[by_time, 0][position[by_position]])
+    return chain[by_position], keys[by_time, _START][position[by_position]]
 
 
 def _stations(cell: Cell, wishes: Wishes) -> Ints:
@@ -123,9 +141,9 @@ def _stations(cell: Cell, wishes: Wishes) -> Ints:
     return np.repeat(problem.station[np.maximum(wishes.machine, problem.options[:-1])], 3)
 
 
-def _much_later(cell: Cell, wishes: Wishes, keys: Floats) -> np.ndarray:
+def _much_later(cell: Cell, wishes: Wishes, keys: Floats) -> Flags:
     """Which activities must wait so long for their part or machine that keeping their turn would hold up all others."""
-    problem, planned = cell.problem, keys[:, 0]
+    problem, planned = cell.problem, keys[:, _START]
     lag = -np.nanmin(planned, initial=0.0)  # if the whole plan is behind, that is no reason
     station = _stations(cell, wishes)
     opens = np.where(np.repeat(wishes.machine == UNSET, 3), 0.0, cell.opens[station])
@@ -136,7 +154,7 @@ def _much_later(cell: Cell, wishes: Wishes, keys: Floats) -> np.ndarray:
 
 
 def _running_maximum(values: np.ndarray, job: Ints) -> np.ndarray:
-    """It starts afresh with each job. The values are from 0 to their number."""
+    """It starts afresh with each job, and jobs must be ascending. The values are from 0 to their number."""
     offset = (len(values) + 1) * job.astype(np.int64)
     maxima: np.ndarray = np.maximum.accumulate(values + offset) - offset
     return maxima

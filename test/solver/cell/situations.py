@@ -31,9 +31,9 @@ def random_cell_situation(shop, seed):
     return situation.model_copy(update={"agvs": agvs, "parts": parts, "filled": filled})
 
 
-def situation_at(shop, plan, now):
-    """Where a plant stands that follows a plan from time zero, once all that began before `now` is done."""
-    start = Situation.at_start(shop)
+def situation_at(shop, plan, now, start=None):
+    """Where a plant stands that follows a plan from `start`, once all that began before `now` is done."""
+    start = start or Situation.at_start(shop)
     machines, agvs, parts = dict(start.machines), dict(start.agvs), dict(start.parts)
     rows = sorted((*plan.operations, *plan.transports), key=lambda row: (row.start, row.end))
     for row in (row for row in rows if row.start < now):
@@ -47,4 +47,7 @@ def situation_at(shop, plan, now):
         else:
             agvs[row.agv] = AgvSituation(station=row.dropoff, free=row.end)
             parts[row.job] = PartSituation(station=row.dropoff, step=row.step, ready=row.end)
-    return Situation(now=now, machines=machines, agvs=agvs, parts=parts)
+    for name, part in start.parts.items():
+        if part.remove_to:
+            parts[name] = parts[name].model_copy(update={"remove_to": part.remove_to})
+    return Situation(now=now, machines=machines, agvs=agvs, parts=parts, filled=start.filled)

@@ -1,0 +1,1 @@
+"""The variable neighbourhood search for cells, which accepts moves as simulated annealing does."""
