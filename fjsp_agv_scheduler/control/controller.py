@@ -197,13 +197,14 @@ class Controller:
             patient = planner.holds_back()
             wake = release(state, is_fresh=planner.is_fresh, wait=patient)
             still = not patient and standstill.stands_still(state, releases_later=math.isfinite(wake))
-            # If the plan counts on something to happen and nothing will, it is out of date.
-            if still and standstill.has_planned_work(state) and not planner.is_fresh():
+            text = standstill.explain(state) if still else None
+            # Before it raises an alarm, or if the plan counts on something to happen, the plan must be up to date.
+            if text and (text != self._standstill or standstill.has_planned_work(state)) and not planner.is_fresh():
                 state.agenda.replan("nothing moves")
             if not state.agenda.reasons:
                 break
         if not patient:
-            self._report_standstill(standstill.explain(state) if still else None)
+            self._report_standstill(text)
         planner.ask()
         publish(state)
         return min([wake, *planner.wake_times()])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..stages import ErrandStage
+from .jobs import has_left
 from .state import State
 from .things.agv import Agv
 from .things.errand import Transport
@@ -46,7 +47,7 @@ def occupancies(state: State) -> dict[str, Occupancy]:
     if not stations:
         return stations
     for part in state.parts.values():
-        if part.station in stations:
+        if part.station in stations and not has_left(state, part, part.station, part.step):
             stations[part.station].parts.append(part)
     for agv, transport in state.transports():
         if transport.dropoff in stations and transport.claims_part:

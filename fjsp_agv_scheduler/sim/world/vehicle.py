@@ -110,7 +110,8 @@ class SimulatedAgv(Resource):
         if reason := self._wrong_product(order):
             return reason
         if self._battery and order.charge_to is None:
-            used = self._battery.use(self._empty_time(first), self._loaded_time(first, order.dropoff))
+            empty = 0.0 if order.on_board else self._empty_time(first)
+            used = self._battery.use(empty, self._loaded_time(first, order.dropoff))
             if (used or self._driven) and self._level - used < self._battery.reserve - _TOLERANCE:
                 return f"the battery is too low ({self._level:.1f}%)"
         return ""
