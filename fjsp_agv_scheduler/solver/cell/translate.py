@@ -82,13 +82,15 @@ def _read_transports(
 ) -> None:
     cell, count, stations = encoding.cell, len(number), encoding.station_number
     refuges, job, stop = {*cell.stores.tolist(), cell.depot} - {UNSET}, cell.problem.job.tolist(), cell.stop.tolist()
-    found = {}
+    found, lies_at = {}, cell.problem.part_station.tolist()
     for place, row in enumerate(plan.transports):
         if (trip := number.get((row.job, row.step))) is None:
             continue
         dropoff, left = stations.get(row.dropoff, UNSET), stop[job[trip]] - 2 * trip
         if row.pickup == row.dropoff:
             trip = 2 * count + job[trip]
+        elif dropoff == lies_at[job[trip]] and cell.problem.first[trip]:
+            continue  # it has been made, or is under way
         elif dropoff in refuges and left != 1:  # with one activity left, this is the trip out of the shop
             wishes.store[trip], trip = dropoff, count + trip
         found[trip] = (encoding.agv_number.get(row.agv, UNSET), row.start, row.end, place)
