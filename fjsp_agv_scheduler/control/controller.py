@@ -56,6 +56,9 @@ class Controller:
         self._clock_behind = False
         self._suspended = False
         self._standstill: str | None = None
+        if shop.wait_loaded and not self.state.shop.wait_loaded:
+            text = "wait_loaded is off, since a machine that takes one part at a time has room for more."
+            self.state.outbox.tell(Topic.PLAN, text, Level.WARN)
 
     @property
     def open_jobs(self) -> int:

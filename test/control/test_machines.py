@@ -313,6 +313,7 @@ def test_one_at_a_time_lets_no_agv_wait_loaded_where_the_fleet_would_see_room():
     shop = make_shop([{"M1": 10}], [{"M1": 10}], agvs=["AGV1", "AGV2"], wait_loaded=True)
     rig = Rig(shop, assume_by_machine={"M1": "one_at_a_time"})
     assert [order.job for agv in shop.agv for order in rig.route(agv) if order.released and order.part_ready] == ["J1"]
+    assert rig.status.notices[0].text.startswith("wait_loaded is off")
 
 
 def test_one_at_a_time_plans_around_a_machine_whose_part_is_on_a_dead_agv():

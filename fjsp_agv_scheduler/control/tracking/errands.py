@@ -103,7 +103,8 @@ def _fall_short(
     loading = errand.stage is ErrandStage.LOADING
     begun = errand.begun and not loading
     agv.end_errand(done=False)
-    state.agenda.replan(f"{errand.id} is {outcome.result.value}", optimise=blame)
+    what = f"the transport of {part.name}" if part else f"the charge of {agv.name}"
+    state.agenda.replan(f"{what} is {outcome.result.value}", optimise=blame)
     if agv.report.battery is None and errand.phase is not Phase.IDLE:
         agv.see_battery(errand.battery_at_end if begun and part else errand.battery_at_first_stop)
     if not begun and not loading and agv.report.transport is None and agv.report.phase is Phase.TO_PICKUP:
