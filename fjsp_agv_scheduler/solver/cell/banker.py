@@ -40,7 +40,7 @@ def count_stuck(cell: Cell, machine: Ints, state: State, ledger: Ledger) -> int:
     while index < count:
         job = ledger.stuck[index]
         index += 1
-        if _outlook(cell, machine, state, ledger.room, job) == _CLEARS:
+        if _has_place(state, ledger, count, job) and _outlook(cell, machine, state, ledger.room, job) == _CLEARS:
             ledger.room[state.part_station[job]] += 1
             count -= 1
             ledger.stuck[index - 1], index = ledger.stuck[count], 0
@@ -66,7 +66,8 @@ def is_deadlock(cell: Cell, machine: Ints, state: State, ledger: Ledger) -> bool
     """Some parts cannot be cleared, and none of them can even leave its machine."""
     count = count_stuck(cell, machine, state, ledger)
     for index in range(count):
-        if _outlook(cell, machine, state, ledger.room, ledger.stuck[index]) != _BLOCKED:
+        job = ledger.stuck[index]
+        if _has_place(state, ledger, count, job) and _outlook(cell, machine, state, ledger.room, job) != _BLOCKED:
             return False
     return count > 0
 
@@ -88,6 +89,17 @@ def options_of(cell: Cell, operation: int, chosen: int) -> range:
     """The operation's options that are open: the chosen one, or all."""
     first, stop = np.int64(cell.problem.options[operation]), np.int64(cell.problem.options[operation + 1])
     return range(first, stop) if chosen == UNSET else range(chosen, chosen + 1)
+
+
+@inline
+def _has_place(state: State, ledger: Ledger, count: int, job: int) -> bool:
+    """A part on an AGV goes nowhere until one of those at its station is cleared. `count` jobs are still stuck."""
+    if state.next[job] >= 0:
+        return True
+    station, waiting = state.part_station[job], 0
+    for index in range(count):
+        waiting += state.next[ledger.stuck[index]] < 0 and state.part_station[ledger.stuck[index]] == station
+    return bool(ledger.room[station] + waiting > 0)
 
 
 @inline

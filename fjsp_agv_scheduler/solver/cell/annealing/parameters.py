@@ -67,7 +67,10 @@ class Parameters:
 
 COOLING = Parameters()
 """For an epoch, which cools once."""
-FOR_CHILDREN = Parameters(cold=0.05)
-"""For a child's short search. Its best plan is kept whenever it comes by, so it need not freeze."""
+FOR_CHILDREN = Parameters(hot=0.35, cold=0.05, reroute=4.0, shift_job=2.0, reach=1.0, job_reach=4.0)
+"""For a child's short search in a small cell, where the sequence of whole jobs matters most.
+
+Its best plan is kept whenever it comes by, so it need not freeze.
+"""
 POLISHING = Parameters(hot=0.015, cold=0.002, travel=0.2, work=0.0, tardiness=20.0)
 """For the last search, in which the cost is close to the objective itself."""
