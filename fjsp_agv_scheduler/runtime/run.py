@@ -18,12 +18,11 @@ from ..model.signals import MachinePlan, Machines
 from ..plc.config import NO_PLCS, PlcConfig
 from ..plc.links import PlcLinks
 from ..solver.algorithms import require_plannable
-from ..solver.api import repair
 from .clock import RunClock, Timebase
 from .loop import Loop
 from .settings import SchedulerSettings, moment_ns
 from .solver_process import SolverSettings
-from .solving import warm_up_repairs
+from .solving import repair_without_compiling, warm_up_repairs
 from .worker import SolverWorker
 
 _log = logging.getLogger(__name__)
@@ -92,6 +91,7 @@ class Run:
             raise InputError(f"parameter time_zero: {self.settings.time_zero} is in the future")
         if not self.settings.time_zero and not self.shop.calendar.always_open:
             _log.warning("Shifts and breaks count from the start of the run, since time_zero is not set.")
+        repair = repair_without_compiling(self._as_planned(), lambda: self.loop.worker.compiled_in_mid_run)
         return DurableController(self.journal, self.shop, repair, self._control_settings(), epoch=zero_ns / 1e9)
 
     def _open_dashboard(self, undo: ExitStack, epoch: float | None) -> Callable[[ShopStatus], None]:

@@ -5,12 +5,15 @@ and an AGV that keeps refusing a product no longer carries it.
 """
 
 import logging
-from collections.abc import Set
+from collections.abc import Callable, Set
 
+from ..control.planning.planner import Repair
 from ..model.features import Feature, features_of
+from ..model.plan import Plan
 from ..model.shop import Shop
+from ..model.situation import Situation
 from ..solver.algorithms import algorithm_named
-from ..solver.api import warm_up
+from ..solver.api import repair, warm_up
 from ..solver.engines import Engine, engine_for
 
 _FOR_EVERY_SHOP = "gaivns"
@@ -48,6 +51,21 @@ def expected_features(shop: Shop) -> frozenset[Feature]:
 
 
 def warm_up_repairs(shop: Shop) -> None:
-    """Compile or load all that a repair may ever need in this shop, since the loop waits for each repair."""
-    after_refusals = {Feature.CARRIES} if len(shop.agvs) > 1 else set()
-    warm_up("dispatch", shop, later=expected_features(shop) | after_refusals)
+    """Compile or load what repairs need in this shop, since the loop waits for each repair."""
+    warm_up("dispatch", shop, later=expected_features(shop))
+
+
+def repair_without_compiling(shop: Shop, cells_are_compiled: Callable[[], bool]) -> Repair:
+    """`repair`, which passes over remembered refusals until the solver's process has compiled the engine for them.
+
+    Few plain shops ever need that engine, so they should wait for it neither at their start nor in mid-run.
+    """
+    if engine_for(expected_features(shop)) is Engine.CELL:
+        return repair
+
+    def repair_now(planned: Shop, situation: Situation, plan: Plan | None) -> Plan:
+        if planned.agvs != shop.agvs and not cells_are_compiled():
+            planned = planned.with_same_times(agvs=shop.agvs)
+        return repair(planned, situation, plan)
+
+    return repair_now

@@ -41,6 +41,8 @@ class SolverWorker:
     ) -> None:
         """`timeout` is how far past its time limit a search may run before it counts as hung."""
         self.ready = False
+        self.compiled_in_mid_run = False
+        """A request needed the engine for cells, so its kernels are now in the cache."""
         self.failures = 0
         """Processes lost since the last good answer."""
         self._settings, self._timeout, self._wake, self._clock = settings, timeout, wake, clock
@@ -111,6 +113,7 @@ class SolverWorker:
             self.ready, self._deadline = False, self._clock() + _COMPILE_SECONDS
         elif message == READY:
             self.ready, self._deadline = True, self._search_deadline()
+            self.compiled_in_mid_run |= self._running is not None
         elif isinstance(message, Answer):
             self._running, self._deadline, self.failures = None, math.inf, 0
             if isinstance(message, OptimiseFailed):

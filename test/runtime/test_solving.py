@@ -8,17 +8,27 @@ from fjsp_agv_scheduler.runtime.processes import child_environment
 CODE = """
 import sys
 from fjsp_agv_scheduler.formats.load import load_shop
-from fjsp_agv_scheduler.runtime.solving import warm_up_repairs
+from fjsp_agv_scheduler.runtime.solving import repair_without_compiling, warm_up_repairs
 
 def loads_the_cell_engine(shop):
     warm_up_repairs(shop)
     return "fjsp_agv_scheduler.solver.cell.repair" in sys.modules
 
-assert not loads_the_cell_engine(load_shop("example:case", agvs=1))
-assert loads_the_cell_engine(load_shop("example:case", agvs=2))
+from fjsp_agv_scheduler.model.situation import Situation
+
+case, compiled = load_shop("example:case"), False
+spared = case.with_same_times(agvs=(case.agvs[0].model_copy(update={"carries": ()}), *case.agvs[1:]))
+repair_now = repair_without_compiling(case, lambda: compiled)
+
+def uses_the_spared_agv():
+    return any(trip.agv == case.agvs[0].name for trip in repair_now(spared, Situation.at_start(case), None).transports)
+
+assert uses_the_spared_agv() and not loads_the_cell_engine(case)
+assert loads_the_cell_engine(load_shop("example:cell"))
+compiled = True
+assert not uses_the_spared_agv()
 
 from numba.core.dispatcher import Dispatcher
-from fjsp_agv_scheduler.model.situation import Situation
 from fjsp_agv_scheduler.solver.api import repair
 
 def refuse(kernel, *arguments):

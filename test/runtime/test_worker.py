@@ -105,8 +105,10 @@ def test_a_rule_that_comes_in_mid_run_is_compiled_without_being_taken_for_a_hang
         assert begun.wait(600)
         for now.seconds in (0.0, 600.0):
             assert not worker.poll() and worker.health().message == "compiling"
+        assert not worker.compiled_in_mid_run
         ended.set()
         (answer,) = until(worker.poll)
+        assert worker.compiled_in_mid_run
     assert isinstance(answer, Optimised) and answer.plan.algorithm == "gaivns" and not check(choosy, answer.plan)
     assert "ga does not model AGVs that carry only some products, so gaivns plans for those." in caplog.messages
 
