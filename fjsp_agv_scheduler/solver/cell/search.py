@@ -14,7 +14,7 @@ from ..gaivns.genetic.individual import Individual
 from ..gaivns.genetic.memetic import breed
 from ..gaivns.genetic.pacing import Pacer
 from ..gaivns.genetic.pool import LocalSearch, Pool
-from ..problem import Ints
+from ..problem import UNSET, Ints
 from ..rng import new_rng
 from .annealing.annealer import Annealer, scales_of
 from .annealing.parameters import COOLING, FOR_CHILDREN, POLISHING, Parameters
@@ -22,11 +22,14 @@ from .crossover import exchange_jobs, splice_in_time
 from .decode import evaluate
 from .dispatch import dispatch
 from .problem import Cell, Genes
+from .prune import without_idle_detours
 from .relaxation import relaxed_plan
 from .state import new_state
 
-_POLISH_FROM = 0.95
+_POLISH_FROM = 0.92
 """After this share of the budget, only the best plan is searched on."""
+_PRUNE_FROM = 0.98
+"""If that plan has detours, the budget after this share is for dropping them."""
 _RELAXED_SHARE = 0.7
 """The share of the budget that the plain engine gets in a roomy shop."""
 _CHILD_ITERATIONS = 200
@@ -57,8 +60,7 @@ def search(cell: Cell, budget: Budget, start: Genes | None, seed: int, threads: 
             _breed(cell, pool, iterations)
         else:
             _run_epochs(pool, effort)
-        if not budget.exhausted:
-            pool.improve_until([_evaluated(cell, pool.best.best)] * threads, _annealing(POLISHING), 1.0)
+        _polish(cell, pool)
         return pool.best.best
 
 
@@ -98,6 +100,23 @@ def _run_epochs(pool: Pool[Annealer, Genes], effort: Effort) -> None:
             break
         until = pool.budget.fraction + (_POLISH_FROM - pool.budget.fraction) / (effort.epochs - epoch)
         run_epoch(pool, population, effort.generations, until, annealing_for)
+
+
+def _polish(cell: Cell, pool: Pool[Annealer, Genes]) -> None:
+    """A cold search from the best plan. Idle detours are dropped before it, and again if it has left others idle."""
+
+    def prune() -> None:
+        pool.best = _evaluated(cell, without_idle_detours(cell, pool.best.best, lambda: pool.budget.interrupted))
+
+    prune()
+    if not pool.budget.exhausted:
+        parameters, until = (
+            replace(POLISHING, detour=0.0),
+            _PRUNE_FROM if (pool.best.best.store != UNSET).any() else 1.0,
+        )
+        pool.improve_until([pool.best] * len(pool.workers), _annealing(parameters), until)
+        prune()
+    pool.report()
 
 
 def _annealing(parameters: Parameters) -> LocalSearch[Annealer, Genes]:

@@ -15,7 +15,7 @@ from .state import new_state
 
 _START, _END, _ROW = range(3)
 """What is read of an activity's row in a plan: its times, and its number."""
-_DECIMALS = 6
+DECIMALS = 6
 """Times that agree this far are one instant."""
 
 
@@ -128,7 +128,7 @@ def _sorted(chain: Ints, job: Ints, keys: Floats, frees: Flags) -> tuple[Ints, F
 
     An operation of no length moves up to go before its job's next trip, so that the trips keep their sequence.
     """
-    by_time = np.lexsort((keys[:, _ROW], keys[:, _START].round(_DECIMALS)))
+    by_time = np.lexsort((keys[:, _ROW], keys[:, _START].round(DECIMALS)))
     position, last = np.argsort(by_time), len(chain) - 1
     from_end = np.where(frees, 0, last - position)[::-1]
     moved_up = last - _running_maximum(from_end, -job[::-1])[::-1]

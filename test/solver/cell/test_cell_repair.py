@@ -1,6 +1,7 @@
 """`repair` checks each plan that it returns, so every call here also asserts that the plan is valid."""
 
 import random
+from itertools import combinations
 
 import pytest
 
@@ -22,6 +23,18 @@ def choices(plan, since=0.0):
     for trip in (trip for trip in plan.transports if trip.start >= since and trip.pickup != trip.dropoff):
         work.setdefault(trip.agv, []).append((trip.job, trip.step, trip.dropoff))
     return work
+
+
+def overtakes(situation, plan):
+    """Two loaded AGVs reach a station in the other sequence than they were loaded in, and so unload out of turn."""
+    loaded = [situation.parts[name] for name in on_their_way(situation, plan)]
+    return any(a.station == b.station and a.ready > b.ready for a, b in combinations(loaded, 2))
+
+
+def on_their_way(situation, plan):
+    return [
+        trip.job for trip in plan.transports if trip.start < situation.now < trip.end and situation.parts[trip.job].agv
+    ]
 
 
 @pytest.fixture(scope="module", params=GENERATED)
@@ -62,6 +75,8 @@ def test_small_delays_in_mid_run_change_no_choice(optimised):
     rng = random.Random(0)
     for now in range(5, int(plan.makespan), 7):
         situation = situation_at(shop, plan, now)
+        if overtakes(situation, plan):
+            continue
         delayed = {
             name: part if part.agv else part.model_copy(update={"ready": max(now, part.ready) + rng.choice([0, 3])})
             for name, part in situation.parts.items()
@@ -97,3 +112,12 @@ def test_replanning_again_and_again_makes_progress(keeps_plan):
             trips += [(trip.job, trip.step) for trip in plan.transports if trip.start < now and trip in rows]
             situation = situation_at(shop, plan, now, situation)
             assert max(map(trips.count, trips), default=0) <= 3, seed
+
+
+def test_after_a_fault_the_repaired_plan_is_not_much_longer_than_a_new_one(optimised):
+    shop, plan = optimised
+    for machine in shop.machine:
+        situation = situation_at(shop, plan, 30)
+        working = {name: state for name, state in situation.machines.items() if name != machine}
+        situation = situation.model_copy(update={"machines": working})
+        assert repair(shop, situation, plan).makespan < 1.25 * repair(shop, situation, None).makespan

@@ -123,3 +123,12 @@ def test_repair_lets_a_rush_order_jump_the_queue(wait_loaded):
     shop = line({f"J{number}": [{"A": 10}, {"B": 10}] for number in range(12)}, exit="LU", wait_loaded=wait_loaded)
     rushed = shop.with_jobs([*shop.jobs, shop.jobs[0].model_copy(update={"name": "RUSH", "due": 50})])
     assert finish_times(rushed, repair(rushed, at(rushed, {}), best(shop)))["RUSH"] <= 50
+
+
+def test_detours_are_not_left_in_a_plan_just_because_they_cost_nothing():
+    names = ["LU", "A", "B", "C", "Rack"]
+    on_the_way = [[0 if a == b else 1 if "Rack" in (a, b) else 2 for b in names] for a in names]
+    jobs = {f"J{number}": [{"A": 5}, {"B": 5}] for number in range(4)} | {"LONG": [{"C": 500}]}
+    shop = line(jobs, store={}, travel={"stations": names, "empty": on_the_way})
+    for seed in range(5):
+        assert "Rack" not in {trip.dropoff for trip in solve(shop, iterations=20_000, seed=seed).transports}
