@@ -88,11 +88,12 @@ def _breed(cell: Cell, pool: Pool[Annealer, Genes], iterations: float) -> None:
 
 
 def _run_epochs(pool: Pool[Annealer, Genes], effort: Effort) -> None:
-    """Each epoch cools a population of copies of the first plan."""
+    """Each epoch cools a population of copies of the first plan. In a small cell it is as short as a child's search."""
+    parameters = FOR_CHILDREN if effort.small else COOLING
 
     def annealing_for(generation: int, _: Individual[Genes]) -> LocalSearch[Annealer, Genes]:
-        hot, cold = effort.temperatures(COOLING.hot, COOLING.cold, generation)
-        return _annealing(replace(COOLING, hot=hot, cold=cold))
+        hot, cold = effort.temperatures(parameters.hot, parameters.cold, generation)
+        return _annealing(replace(parameters, hot=hot, cold=cold))
 
     population = [pool.best] * effort.size
     for epoch in range(effort.epochs):
