@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 from dataclasses import dataclass
+from importlib import import_module
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 
@@ -45,7 +46,8 @@ def serve(parent: Connection) -> None:
     requests: SimpleQueue[Optimise] = SimpleQueue()
     stop = threading.Event()
     threading.Thread(target=_listen, args=(parent, requests, stop), daemon=True).start()
-    logging.getLogger().addHandler(logging.NullHandler())  # The parent has told what this import has to tell.
+    logging.getLogger().addHandler(logging.NullHandler())  # The parent tells what these imports have to tell.
+    import_module("..solver.decode", __package__)  # The first kernel looks for a cache folder.
     from ..solver.api import solve
     from .solving import Searches, expected_features, warm_up_repairs
 
