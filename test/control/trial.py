@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 import random
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -231,6 +232,8 @@ class Trial:
                     if text.startswith("Nothing can move"):
                         assert "cannot be released" not in text, "a standstill has no cause in the plant"
                         self.seen["standstills"] += 1
+                    if " is late" in text and self.cell and self.world.now > 10 * HORIZON:
+                        self.at(self.world.now, self.answer_warning)
                     if " is held: " in text:
                         assert "aborted" in text or not self.sees_all, "a job is held for nothing"
                         if "aborted" in text and self.counted:
@@ -247,6 +250,13 @@ class Trial:
             self.seen["GAIVNS"] += 1
         else:
             self.receive(events.Optimised(request.request, repair(request.shop, request.situation, None)), life)
+
+    def answer_warning(self):
+        """A manual station names no step, so control may wait there for one that a silent machine has done."""
+        health = self.controller.status(self.world.now).health if self.controller else ()
+        for job in re.findall(r"nobody has reported the start of (\w+)", " ".join(entry.message for entry in health)):
+            real = self.world._parts.by_name[job]
+            self.requests.append(events.LocatePart(job, real.station, real.step))
 
     def operators_round(self):
         """Someone walks to each held part, and says where it really is once it lies still."""
