@@ -123,7 +123,8 @@ parameters: [str shop, str plc_config, str fleet, str fleet_config, float fleet_
   float control.first_optimise_seconds, float control.optimise_seconds, float control.optimise_period, float control.patience,
   float control.min_gain, float control.drift, int control.max_overtaken, str control.assume, float control.duration_tolerance,
   str control.on_abort, float control.unknown_grace, float control.start_timeout, float control.fleet_timeout, float
-    control.retry_delay, int control.max_attempts, int control.max_open_jobs, int control.max_open_operations, int
+    control.retry_delay, float control.refusal_memory, int control.max_attempts,
+    int control.max_open_jobs, int control.max_open_operations, int
     control.max_orders_per_minute]
 bench.launch.py: [shop, scenario, speed, algorithm, dashboard_port, seed, record, namespace]
 gazebo.launch.py: [shop, scenario, speed, gazebo, seed, record, namespace]
