@@ -343,3 +343,13 @@ def test_wait_loaded_cannot_be_turned_off_while_an_agv_waits_loaded(tmp_path):
         assert not rig.head(agv_of(rig, "J2")).place_ready
     with pytest.raises(InputError, match="waits loaded for a place at M1; keep wait_loaded on"):
         DurableController(tmp_path / "journal", shop.model_copy(update={"wait_loaded": False}), repair)
+
+
+def test_late_news_of_a_finished_step_does_not_take_its_part_off_the_place_where_it_lies():
+    rig = Rig(cell([EITHER, ON_M2]))
+    rig.load(0)
+    rig.machine(1, "M1", "down")
+    rig.deliver(2)
+    rig.deliver(4)
+    rig.machine(5, "M1", "idle", finished=("J1", 1))
+    assert (rig.part().step, [station.parts for station in rig.status.stations]) == (2, [(), ("J1",)])

@@ -61,6 +61,11 @@ def test_no_job_is_lost_and_no_transport_is_done_twice(batch, folder, capsys):
     assert run_batch(batch, folder, capsys, cell=False)["transports"]
 
 
+@pytest.mark.parametrize("seed", [925, 6309, 6606])
+def test_cells_with_rare_late_news_finish(seed, folder):
+    assert try_seed(seed, folder / "journal.db", cell=True)["transports"]
+
+
 @pytest.mark.parametrize("batch", range(BATCHES))
 def test_no_station_is_overfull_and_no_cell_deadlocks(batch, folder, capsys):
     seen = run_batch(batch, folder, capsys, cell=True)

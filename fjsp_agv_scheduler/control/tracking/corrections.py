@@ -67,6 +67,7 @@ def locate(state: State, request: LocatePart) -> None:
     if station != part.station:
         part.put_down(station, state.now)
     part.go_to_step(step)
+    part.forget_failures()
     state.outbox.tell(Topic.JOB, f"An operator says that {part.name} is at {station}, before step {step}.")
     jobs.lift_hold(state, part, "an operator has placed it")
     state.agenda.replan(f"{part.name} is corrected", urgent=True)

@@ -134,10 +134,19 @@ def _hold_if_aborted_unseen(state: State, machine: Machine, last: MachineReport)
 
 def _finish_unseen(state: State, machine: Machine, ref: OperationRef) -> None:
     """The whole operation fell between two reports."""
+    taken_to = _taken_elsewhere(machine, state.part(ref.job))
     with machine.as_before_running():
         if part := identify.named(state, machine, ref):
             operations.start_unseen(state, machine, part)
             operations.finish(state, machine)
+            if taken_to and part.name in state.parts:
+                part.put_down(taken_to, state.now)
+
+
+def _taken_elsewhere(machine: Machine, part: Part | None) -> str | None:
+    """Where a part lies that was moved on for the same step. It stays there, since news of its step is only late."""
+    moved_on = part is not None and part.sent_for == part.step and part.transports.get(part.step, 0) > 1
+    return part.station if part and moved_on and part.station != machine.name else None
 
 
 def _take_up_new_work(state: State, machine: Machine, last: MachineReport) -> None:

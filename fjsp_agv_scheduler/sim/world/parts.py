@@ -123,7 +123,9 @@ class Parts:
 
     def _note_leftover(self, part: Part) -> None:
         shop = self._shop
-        if part.station in shop.places or (shop.scrap and part.station not in (shop.depot, shop.scrap)):
+        has_left = part.station == shop.exit and part.step > len(part.job.steps)
+        in_the_way = part.station in shop.places or (shop.scrap and part.station not in (shop.depot, shop.scrap))
+        if in_the_way and not has_left:
             self.leftovers[part.job.name] = part
         else:
             self.leftovers.pop(part.job.name, None)
